@@ -1,0 +1,36 @@
+# Every target sets up what it needs in a local .venv. Only Python 3.11 or later is required.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark clean
+
+demo: .venv/.nestloc
+	$(BIN)/nestloc demo
+
+test: .venv/.nestloc-test
+	$(BIN)/python -m pytest -n 2
+
+lint: .venv/.nestloc-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# spopt is a peer in the benchmark and no dependency of the product.
+benchmark: .venv/.nestloc
+	$(BIN)/python -m pip install --quiet "spopt>=0.6,<1"
+	$(BIN)/python -m tests.benchmarks $(SUITES)
+
+clean:
+	rm -rf .venv nestloc-demo
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.nestloc: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.nestloc-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,60 @@
+"""Turns groups of options into command-line flags, and names the flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from nestloc.io.options import ReadOptions
+from nestloc.methods.options import MethodOptions
+from nestloc.options import Options, flag
+from nestloc.problem.options import ProblemOptions
+
+Given = dict[str, Any]
+Command = Callable[..., None]
+
+PointsArgument = Annotated[
+    Path, typer.Argument(metavar="POINTS", help="The table of places to inspect, or a scenario .toml.")
+]
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+OutFlag = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the result files here.")]
+
+_PANELS = {ReadOptions: "Input", ProblemOptions: "Problem", MethodOptions: "Method"}
+
+
+def with_options(*groups: type[Options], without: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Give a command one flag per option of the groups. It receives those that were typed as `given`."""
+    flags = [_parameter(group, name) for group in groups for name in group.specs() if name not in without]
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def collecting(**arguments: Any) -> None:
+            typed = {parameter.name: arguments.pop(parameter.name) for parameter in flags}
+            command(given={name: value for name, value in typed.items() if value is not None}, **arguments)
+
+        own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "given"]
+        collecting.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
+        collecting.__annotations__ = {parameter.name: parameter.annotation for parameter in own + flags}
+        return collecting
+
+    return decorate
+
+
+def _parameter(group: type[Options], name: str) -> inspect.Parameter:
+    spec, default = group.specs()[name], getattr(group, name)
+    kind: Any = list[str] if spec.repeatable else group.kind(name)
+    text = spec.help + (f" One of: {', '.join(spec.choices)}." if spec.choices else "")
+    if default and kind is not bool:
+        text += f" Default: {default:g}." if kind is float else f" Default: {default}."
+    info = typer.Option(
+        f"{flag(name)}/{flag('no_' + name)}" if kind is bool else flag(name),
+        help=text,
+        metavar=spec.metavar or {int: "N", float: "X", str: "NAME"}.get(kind),
+        show_default=False,
+        rich_help_panel=spec.panel or _PANELS.get(group),
+    )
+    annotation = Annotated[kind | None, info]  # type: ignore[valid-type]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

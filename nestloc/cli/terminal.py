@@ -1,0 +1,50 @@
+"""What every command prints with: results on standard output, everything else on standard error."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+from nestloc.cli.flags import Given
+from nestloc.io.options import ReadOptions
+from nestloc.io.read import read
+from nestloc.problem.instance import Instance
+from nestloc.problem.options import ProblemOptions
+
+# Markup is off so that a name such as "[old] depot" is printed as it is.
+stdout = Console(markup=False, highlight=False, emoji=False)
+stderr = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def say(text: str = "") -> None:
+    stdout.print(text, soft_wrap=not stdout.is_terminal)
+
+
+def tell(text: str, style: str | None = None) -> None:
+    """Progress, warnings and errors."""
+    stderr.print(text, style=style, soft_wrap=not stderr.is_terminal)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """A plain table: the first `text_columns` to the left, the figures to the right."""
+    table = Table(box=None, pad_edge=False, show_header=any(headers))
+    for position, header in enumerate(headers):
+        table.add_column(header, justify="left" if position < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    stdout.print(table)
+
+
+def load(points: Path, given: Given) -> Instance:
+    """Read the instance that the command line describes, and pass on the reader's warnings."""
+    instance = read(points, **ReadOptions.pick(given), **ProblemOptions.pick(given))
+    for warning in instance.places.warnings:
+        tell(f"Warning: {warning}", style="yellow")
+    return instance

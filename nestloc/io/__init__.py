@@ -1,0 +1,1 @@
+"""Files to an instance, and a result to files."""

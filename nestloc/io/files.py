@@ -1,0 +1,63 @@
+"""Writing files so that none is ever seen half-written."""
+
+import contextlib
+import csv
+import json
+import os
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from nestloc.errors import InputError
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft path beside `path`, with the same suffix. It takes the place of `path` once complete."""
+    draft = path.with_name(f".{uuid.uuid4().hex[:8]}-{path.name}")
+    try:
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror or error}).") from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def output_folder(path: str | os.PathLike[str]) -> Path:
+    """Create a folder and prove that it can be written. Call it before a long run, so that none is lost."""
+    folder = Path(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe = folder / f".{uuid.uuid4().hex[:8]}"
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as an output folder ({error.strerror}).") from error
+    return folder
+
+
+def write_json(path: Path, document: Any) -> None:
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(document, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """UTF-8, with the byte-order mark that Excel needs if any text is beyond ASCII."""
+    table = [[_inert(cell) for cell in row] for row in [header, *rows]]
+    plain = all(cell.isascii() for row in table for cell in row if isinstance(cell, str))
+    with replacing(path) as draft, draft.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(table)
+
+
+def _inert(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if not isinstance(cell, str) or not cell.lstrip().startswith(("=", "+", "-", "@")):
+        return cell
+    try:
+        float(cell)
+    except ValueError:
+        return "'" + cell
+    return cell

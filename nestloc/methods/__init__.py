@@ -1,0 +1,1 @@
+"""The ways to solve an instance. `nestloc.methods.solve.solve` picks one and checks what it returns."""

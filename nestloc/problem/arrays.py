@@ -1,0 +1,15 @@
+"""Names for the array types used throughout."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger]
+Bools = NDArray[np.bool_]
+
+
+def freeze_arrays(holder: object) -> None:
+    """Make every array attribute of a frozen dataclass read-only as well."""
+    for value in vars(holder).values():
+        if isinstance(value, np.ndarray):
+            value.setflags(write=False)

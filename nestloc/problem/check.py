@@ -1,0 +1,61 @@
+"""The independent check that every plan passes before it is shown. It shares no code with the methods."""
+
+import math
+
+import numpy as np
+
+from nestloc.errors import PlanError
+from nestloc.problem import geometry
+from nestloc.problem.arrays import Bools
+from nestloc.problem.instance import Instance
+from nestloc.problem.places import Table
+from nestloc.problem.plan import NO_NEST, Costs, Plan, plan_costs
+from nestloc.problem.reach import within
+
+
+def check_plan(instance: Instance, plan: Plan, claimed_cost: float | None = None) -> Costs:
+    """Verify the chains, the reach and the limits, and return the cost worked out afresh."""
+    _check_chains(instance, plan)
+    _check_reach(instance, plan)
+    _refuse(instance.sites, instance.required & ~plan.is_open, "this site must be open")
+    _refuse(instance.sites, instance.forbidden & plan.is_open, "this site is forbidden")
+    costs = plan_costs(instance, plan)
+    if plan.is_open.sum() > instance.max_nests:
+        raise PlanError(f"The plan opens {plan.is_open.sum()} nests; the limit is {instance.max_nests}.")
+    if costs.construction > instance.budget * (1 + 1e-9):
+        raise PlanError(f"The plan builds for {costs.construction:,.2f}; the budget is {instance.budget:,.2f}.")
+    if claimed_cost is not None and not math.isclose(costs.total, claimed_cost, rel_tol=1e-6, abs_tol=1e-9):
+        raise PlanError(f"The method says that its plan costs {claimed_cost:,.6f}; it costs {costs.total:,.6f}.")
+    return costs
+
+
+def check_bound(bound: float, cost: float) -> float:
+    """A bound above the cost of a real plan is false. Within a solver's tolerance it is cut back."""
+    if not bound <= cost * (1 + 1e-6) + 1e-6:
+        raise PlanError(f"The method claims a lower bound of {bound:,.6f}, above a plan of {cost:,.6f}.")
+    return float(min(max(bound, 0.0), cost))
+
+
+def _check_chains(instance: Instance, plan: Plan) -> None:
+    points, used = instance.points, plan.chains != NO_NEST
+    _refuse(points, ~used[:, 0], "its chain has no first nest")
+    _refuse(points, (used[:, 1:] & ~used[:, :-1]).any(axis=1), "its chain skips a level")
+    _refuse(points, used.sum(axis=1) > instance.levels, f"its chain has more than {instance.levels} nests")
+    _refuse(points, (used & ~plan.is_open[plan.chains]).any(axis=1), "its chain has a nest that is not open")
+    ordered = np.sort(plan.chains, axis=1)
+    repeats = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] != NO_NEST)
+    _refuse(points, repeats.any(axis=1), "its chain has the same nest twice")
+
+
+def _check_reach(instance: Instance, plan: Plan) -> None:
+    """Measure again from the coordinates. The user's own distances are looked up when the plan is costed."""
+    places = instance.places
+    if places.distances is None and places.points.coords is not None and places.sites.coords is not None:
+        km = geometry.distance(places.points.coords[:, None], places.sites.coords[plan.chains], places.geographic)
+        too_far = (plan.chains != NO_NEST) & ~within(km, instance.radius[plan.chains])
+        _refuse(places.points, too_far.any(axis=1), "its chain has a nest out of reach")
+
+
+def _refuse(table: Table, faulty: Bools, cause: str) -> None:
+    if faulty.any():
+        raise PlanError(f"The plan fails its check. {table.where(int(faulty.argmax()))}: {cause}.")

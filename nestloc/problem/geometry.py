@@ -1,0 +1,83 @@
+"""Straight-line distances, on the plane or as great circles, and the searches that use them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from nestloc.problem.arrays import Floats, Ints
+
+EARTH_RADIUS_KM = 6371.0088
+_PAIRS_PER_BATCH = 500_000
+
+
+def distance(a: Floats, b: Floats, geographic: bool) -> Floats:
+    """The km between matching rows of two coordinate arrays."""
+    if not geographic:
+        return np.hypot(a[..., 0] - b[..., 0], a[..., 1] - b[..., 1])
+    a, b = np.radians(a), np.radians(b)
+    half = np.sin((a - b) / 2) ** 2
+    haversine = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+
+
+def in_space(coords: Floats, geographic: bool) -> Floats:
+    """Cartesian km. On the globe these are 3-D, so the date line and the poles need no special case."""
+    if not geographic:
+        return coords
+    lon, lat = np.radians(coords).T
+    return EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def centre(coords: Floats, geographic: bool) -> Floats:
+    """The mean position."""
+    mean = in_space(coords, geographic).mean(axis=0)
+    if not geographic:
+        return mean
+    x, y, z = mean
+    return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+
+
+def nearest(origins: Floats, targets: Floats, geographic: bool) -> tuple[Ints, Floats]:
+    """For each origin, the nearest target and the km to it."""
+    _, index = _tree(targets, geographic).query(in_space(origins, geographic))
+    return index, distance(origins, targets[index], geographic)
+
+
+class RadiusSearch:
+    """Finds the points within each site's own radius, without a points-by-sites matrix.
+
+    It errs slightly wide; the caller applies the exact test.
+    """
+
+    def __init__(self, points: Floats, sites: Floats, radius: Floats, geographic: bool) -> None:
+        self._tree = _tree(points, geographic)
+        self._sites = in_space(sites, geographic)
+        if geographic:  # The tree measures chords, not arcs.
+            angle = np.minimum(radius / EARTH_RADIUS_KM, np.pi)
+            radius = 2 * EARTH_RADIUS_KM * np.sin(angle / 2)
+        self._radius = radius * (1 + 1e-7) + 1e-7
+
+    def count(self, give_up_above: int) -> int:
+        """How many pairs there are, or some number above `give_up_above` as soon as that is passed."""
+        total = 0
+        for start in range(0, len(self._sites), 256):
+            part = slice(start, start + 256)
+            total += self._tree.query_ball_point(self._sites[part], self._radius[part], return_length=True).sum()
+            if total > give_up_above:
+                break
+        return int(total)
+
+    def batches(self, expected: int) -> Iterator[tuple[Ints, Ints]]:
+        """The (point, site) pairs, a bounded number at a time."""
+        for sites in np.array_split(np.arange(len(self._sites)), expected // _PAIRS_PER_BATCH + 1):
+            if len(sites):
+                found = self._tree.query_ball_point(self._sites[sites], self._radius[sites], return_sorted=False)
+                points = np.concatenate([np.array(near, dtype=np.int32) for near in found])
+                yield points, np.repeat(sites, [len(near) for near in found])
+
+
+def _tree(coords: Floats, geographic: bool) -> Any:
+    from scipy.spatial import cKDTree
+
+    return cKDTree(in_space(coords, geographic))

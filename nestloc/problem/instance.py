@@ -1,0 +1,120 @@
+"""The instance: places and options, turned into the numbers of the model."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from nestloc.errors import InputError
+from nestloc.problem import limits, pricing
+from nestloc.problem.arrays import Bools, Floats, freeze_arrays
+from nestloc.problem.options import ProblemOptions
+from nestloc.problem.places import Places, Points, Sites
+from nestloc.problem.reach import Reach, find_reach
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """One reliable nest location problem. It is immutable, and as sparse as its radius allows.
+
+    Get one from `nestloc.read`, `nestloc.from_arrays` or `nestloc.from_distance_matrix`.
+    Every cost is over the whole horizon.
+    """
+
+    places: Places
+    options: ProblemOptions
+    method_options: Mapping[str, Any]
+    """The method options of the scenario file, if any. `solve` takes them as its defaults."""
+
+    reach: Reach = field(init=False)
+    radius: Floats = field(init=False)
+    """R_j, by site."""
+    failure_prob: Floats = field(init=False)
+    """p_j, by site."""
+    fixed_cost: Floats = field(init=False)
+    """F_j, by site."""
+    required: Bools = field(init=False)
+    """The sites that are open in every plan: required or existing."""
+    forbidden: Bools = field(init=False)
+    visits: Floats = field(init=False)
+    """w_i, by point."""
+    cost_per_km: Floats = field(init=False)
+    """By point: the flight cost c_ij is this times the one-way distance."""
+    crew_cost: Floats = field(init=False)
+    """m_i, by point."""
+
+    def __post_init__(self) -> None:
+        sites, options = self.sites, self.options
+        status = np.array(sites.status or ["candidate"] * len(sites))
+        radius = pricing.per_site(sites, options, "radius")
+        failure_prob = pricing.per_site(sites, options, "failure_prob")
+        reach = find_reach(self.places, radius, usable=status != "forbidden")
+        crew_per_visit = pricing.crew_costs_per_visit(self.places, options, reach.count(failure_prob > 0) > 0)
+        with np.errstate(over="ignore", invalid="ignore"):
+            visits = options.years * self.points.visits_per_year
+            vars(self).update(
+                reach=reach,
+                radius=radius,
+                failure_prob=failure_prob,
+                fixed_cost=pricing.nest_costs(sites, options, status == "existing"),
+                required=np.isin(status, ["required", "existing"]),
+                forbidden=status == "forbidden",
+                visits=visits,
+                cost_per_km=options.flight_cost * (2 if options.round_trip else 1) * visits,
+                crew_cost=visits * crew_per_visit,
+            )
+            self._refuse_huge_costs()
+        freeze_arrays(self)
+
+    def __repr__(self) -> str:
+        return f"<Instance: {len(self.points):,} points, {len(self.sites):,} sites, {len(self.reach):,} pairs>"
+
+    @property
+    def points(self) -> Points:
+        return self.places.points
+
+    @property
+    def sites(self) -> Sites:
+        return self.places.sites
+
+    @property
+    def levels(self) -> int:
+        return self.options.levels
+
+    @property
+    def max_nests(self) -> int:
+        """N_max; the number of sites where there is no limit."""
+        limit = self.options.max_nests
+        return len(self.sites) if limit is None else min(limit, len(self.sites))
+
+    @property
+    def budget(self) -> float:
+        """The cap on construction cost, widened by a rounding error; infinite where there is none."""
+        return np.inf if self.options.budget is None else self.options.budget * (1 + 1e-12)
+
+    @property
+    def equal_failure_prob(self) -> bool:
+        """Whether all usable sites fail equally often, which allows the faster methods."""
+        return len(np.unique(self.failure_prob[~self.forbidden])) <= 1
+
+    def flight_cost(self) -> Floats:
+        """c_ij for each pair of `reach`."""
+        return self.cost_per_km[self.reach.point] * self.reach.km
+
+    def with_options(self, **changes: Any) -> "Instance":
+        """The same places under other problem options. `None` restores an option's default."""
+        options = ProblemOptions.from_keywords(asdict(self.options) | changes)
+        return Instance(self.places, options, self.method_options)
+
+    def _refuse_huge_costs(self) -> None:
+        for what, table, costs, row_of in (
+            ("nest", self.sites, self.fixed_cost, None),
+            ("crew", self.points, self.crew_cost, None),
+            ("flight", self.points, self.flight_cost(), self.reach.point),
+        ):
+            for k in np.flatnonzero(~(costs <= limits.MAX_COST))[:1]:
+                raise InputError(
+                    f"{table.where(k if row_of is None else row_of[k])}: its {what} cost over the horizon, "
+                    f"{costs[k]:.3g}, is above the limit of {limits.MAX_COST:.0e}. Use a larger unit of money."
+                )

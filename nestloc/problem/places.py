@@ -1,0 +1,106 @@
+"""The user's tables once they are read: task points, candidate sites, depots and distances.
+
+Nothing here depends on a problem option, so one `Places` serves a whole sweep. Coordinates are WGS-84
+(lon, lat) or planar km, and distances are km. An optional numeric column is `None` where it is absent, and
+holds NaN for an empty cell, which then takes the option's value.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from nestloc.problem.arrays import Floats, Ints, freeze_arrays
+
+STATUSES = ("candidate", "required", "forbidden", "existing")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Table:
+    """What points, sites and depots have in common."""
+
+    ids: tuple[str, ...]
+    coords: Floats | None = None
+    """One (x, y) or (lon, lat) per row."""
+    names: tuple[str, ...] | None = None
+    extra: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The other columns, by header. They are carried along to the output."""
+    source: str = "table"
+    """The file's name, for messages."""
+    rows: Ints | None = None
+    """The row of the file that each entry came from, as a spreadsheet numbers it."""
+
+    def __post_init__(self) -> None:
+        freeze_arrays(self)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The position of each id."""
+        return {id_: k for k, id_ in enumerate(self.ids)}
+
+    def label(self, k: int) -> str:
+        """The name of an entry, or its id where it has none."""
+        return (self.names[k] if self.names else "") or self.ids[k]
+
+    def where(self, k: int) -> str:
+        """How a message points at an entry: `points.csv, row 14 (Harbour School)`."""
+        row = k + 1 if self.rows is None else self.rows[k]
+        return f"{self.source}, row {row} ({self.label(k)})"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Points(Table):
+    """The places to inspect."""
+
+    visits_per_year: Floats
+    categories: tuple[str, ...] | None = None
+    minutes: Floats | None = None
+    manual_cost_per_visit: Floats | None = None
+    depot_distance: Floats | None = None
+    """To the nearest depot, where that is not the straight line (on a network, say)."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sites(Table):
+    """The places where a nest may stand."""
+
+    failure_prob: Floats | None = None
+    radius: Floats | None = None
+    fixed_cost: Floats | None = None
+    purchase_cost: Floats | None = None
+    install_cost: Floats | None = None
+    maintenance_cost: Floats | None = None
+    salvage: Floats | None = None
+    lifetime: Floats | None = None
+    status: tuple[str, ...] | None = None
+    """One of `STATUSES` for each site."""
+    zones: tuple[str, ...] | None = None
+    """Sites with the same non-empty zone can be made to fail together in a simulation."""
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """The user's own distances: finite, each pair at most once. A missing pair is out of reach."""
+
+    point: Ints
+    site: Ints
+    km: Floats
+
+    def __post_init__(self) -> None:
+        freeze_arrays(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """All the tables of one problem."""
+
+    points: Points
+    sites: Sites
+    depots: Table | None = None
+    distances: Distances | None = None
+    geographic: bool = False
+    """Whether coordinates are (lon, lat)."""
+    warnings: tuple[str, ...] = ()
+    """What the reader found doubtful but usable. The command line prints these."""

@@ -1,0 +1,91 @@
+"""A plan, and the one definition of what it costs."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nestloc.errors import InputError, PlanError
+from nestloc.problem.arrays import Bools, Floats, Ints
+from nestloc.problem.instance import Instance
+
+NO_NEST = -1
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The parts of a plan's expected cost over the horizon."""
+
+    construction: float
+    flight: float
+    manual: float
+
+    @property
+    def total(self) -> float:
+        return self.construction + self.flight + self.manual
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Which sites are open, and the chain of each point."""
+
+    is_open: Bools
+    chains: Ints
+    """One row of site positions per point, first choice first, padded with `NO_NEST`."""
+
+    @classmethod
+    def from_ids(cls, instance: Instance, nests: Iterable[str], assignments: Mapping[str, Sequence[str]]) -> "Plan":
+        """The plan that a result describes."""
+        is_open = np.zeros(len(instance.sites), dtype=bool)
+        width = max([instance.levels, *map(len, assignments.values())])
+        chains = np.full((len(instance.points), width), NO_NEST)
+        try:
+            is_open[[instance.sites.index[nest] for nest in nests]] = True
+            for point, chain in assignments.items():
+                chains[instance.points.index[point], : len(chain)] = [instance.sites.index[n] for n in chain]
+        except KeyError as unknown:
+            raise InputError(f"The plan names {unknown}, which is not in this instance.") from None
+        return cls(is_open, chains)
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """How a plan serves each point. The 2-D arrays match `Plan.chains` and hold 0 where it has no nest."""
+
+    km: Floats
+    probability: Floats
+    """That the nest at this level flies a visit: it works and all before it are down, (12) and (13)."""
+    crew_probability: Floats
+    """That the whole chain is down."""
+
+
+def service(instance: Instance, plan: Plan) -> Service:
+    """The distance and the probability of every link of every chain."""
+    used = plan.chains != NO_NEST
+    down = np.where(used, instance.failure_prob[plan.chains], 1.0)
+    all_down = np.cumprod(down, axis=1)
+    turn_comes = np.column_stack([np.ones(len(down)), all_down[:, :-1]])
+    return Service(_distances(instance, plan.chains), turn_comes * (1 - down), all_down[:, -1])
+
+
+def plan_costs(instance: Instance, plan: Plan) -> Costs:
+    """Equations (1) and (2)."""
+    served = service(instance, plan)
+    return Costs(
+        construction=float(instance.fixed_cost[plan.is_open].sum()),
+        flight=float((instance.cost_per_km * (served.probability * served.km).sum(axis=1)).sum()),
+        manual=float((instance.crew_cost * served.crew_probability).sum()),
+    )
+
+
+def _distances(instance: Instance, chains: Ints) -> Floats:
+    reach = instance.reach
+    km = np.where(chains == NO_NEST, 0.0, np.nan)
+    in_use = np.flatnonzero(np.isin(reach.site, chains))
+    point, site = reach.point[in_use], reach.site[in_use]
+    for level in range(chains.shape[1]):
+        match = chains[point, level] == site
+        km[point[match], level] = reach.km[in_use[match]]
+    for i, level in np.argwhere(np.isnan(km))[:1]:
+        raise PlanError(f"{instance.points.where(i)}: nest {instance.sites.ids[chains[i, level]]} is out of reach.")
+    return km

@@ -1,0 +1,74 @@
+"""What a nest costs over the horizon, equation (1), and what a crew costs per visit."""
+
+import numpy as np
+
+from nestloc.errors import InputError
+from nestloc.options import flag
+from nestloc.problem import geometry
+from nestloc.problem.arrays import Bools, Floats
+from nestloc.problem.options import ProblemOptions
+from nestloc.problem.places import Places, Sites
+
+_PARTS = ("purchase_cost", "salvage", "lifetime", "install_cost", "maintenance_cost")
+
+
+def per_site(sites: Sites, options: ProblemOptions, name: str) -> Floats:
+    """A site column, with the option of the same name in its empty cells."""
+    column = getattr(sites, name)
+    default = np.full(len(sites), getattr(options, name), dtype=np.float64)
+    return default if column is None else np.where(np.isnan(column), default, column)
+
+
+def nest_costs(sites: Sites, options: ProblemOptions, existing: Bools) -> Floats:
+    """F_j of equation (1).
+
+    In order of precedence: an existing site pays maintenance only; then the site's own `fixed_cost`; the sum
+    of the parts, if the site gives any of them; the `fixed_cost` option; the sum of the parts' options.
+    """
+    purchase, salvage, lifetime, install, maintenance = (per_site(sites, options, part) for part in _PARTS)
+    upkeep = options.years * maintenance
+    cost = options.years * (purchase - salvage) / lifetime + install + upkeep
+    from_parts = ~existing & ~_filled(sites, "fixed_cost")
+    if options.fixed_cost is not None:
+        from_parts &= np.any([_filled(sites, part) for part in _PARTS], axis=0)
+        if not from_parts.any():
+            _refuse_unused_parts(options, _PARTS[:-1] if existing.any() else _PARTS)
+    for j in np.flatnonzero(from_parts & (salvage > purchase))[:1]:
+        place = sites.where(j) if _filled(sites, "salvage")[j] or _filled(sites, "purchase_cost")[j] else "--salvage"
+        raise InputError(f"{place}: a salvage of {salvage[j]:g} is above the purchase cost, {purchase[j]:g}.")
+    return np.where(existing, upkeep, np.where(from_parts, cost, per_site(sites, options, "fixed_cost")))
+
+
+def crew_costs_per_visit(places: Places, options: ProblemOptions, needed: Bools) -> Floats:
+    """The point's own manual cost, else beta times the way from the nearest depot.
+
+    A point whose nests cannot fail never sees a crew, so it may have neither; its cost is then 0.
+    """
+    points, depots = places.points, places.depots
+    km = points.depot_distance
+    if km is None and depots is not None and depots.coords is not None and points.coords is not None:
+        _, km = geometry.nearest(points.coords, depots.coords, places.geographic)
+    if km is None:
+        km = np.full(len(points), np.nan)
+    cost = options.manual_cost * (2 if options.round_trip else 1) * np.where(np.isinf(km), np.nan, km)
+    if (own := points.manual_cost_per_visit) is not None:
+        cost = np.where(np.isnan(own), cost, own)
+    for i in np.flatnonzero(needed & np.isnan(cost))[:1]:
+        place = points.source if np.isnan(cost).all() else points.where(i)
+        remedy = "Add --depots FILE, --depot X,Y or --depot centre, or a" if depots is None else "Add a"
+        cause = "there is no depot for it to start from" if depots is None else "no depot has a distance to it"
+        raise InputError(
+            f"{place}: a crew must go when all nests are down, but {cause}. {remedy} manual_cost_per_visit column."
+        )
+    return np.where(np.isnan(cost), 0.0, cost)
+
+
+def _filled(sites: Sites, name: str) -> Bools:
+    column = getattr(sites, name)
+    return np.zeros(len(sites), dtype=bool) if column is None else ~np.isnan(column)
+
+
+def _refuse_unused_parts(options: ProblemOptions, parts: tuple[str, ...]) -> None:
+    for part in parts:
+        if getattr(options, part) != getattr(ProblemOptions, part):
+            raise InputError(f"--fixed-cost is a nest's whole cost, so {flag(part)} would have no effect. Give one.")

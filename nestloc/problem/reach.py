@@ -1,0 +1,83 @@
+"""Which sites reach which points: the sets J_i of equation (20), stored sparsely."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nestloc.errors import InputError
+from nestloc.problem import geometry, limits
+from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
+from nestloc.problem.places import Places
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """The pairs in reach. Those of point i are `start[i]:start[i + 1]`, nearest site first."""
+
+    start: Ints
+    site: Ints
+    km: Floats
+
+    def __post_init__(self) -> None:
+        freeze_arrays(self)
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+    @cached_property
+    def point(self) -> Ints:
+        """The point of each pair."""
+        return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), np.diff(self.start))
+
+    def of(self, point: int) -> slice:
+        """The pairs of one point."""
+        return slice(self.start[point], self.start[point + 1])
+
+    def count(self, sites: Bools) -> Ints:
+        """For each point, how many of the marked sites reach it."""
+        return np.bincount(self.point[sites[self.site]], minlength=len(self.start) - 1)
+
+
+def within(km: Floats, radius: Floats) -> Bools:
+    """A distance equal to the radius is in reach, whatever rounding did to it."""
+    return km <= radius * (1 + 1e-9) + 1e-12
+
+
+def find_reach(places: Places, radius: Floats, usable: Bools) -> Reach:
+    """Pair every point with the usable sites whose radius covers it."""
+    if (given := places.distances) is not None:
+        keep = usable[given.site] & within(given.km, radius[given.site])
+        _refuse_too_many(int(keep.sum()), places)
+        point, site, km = given.point[keep], given.site[keep], given.km[keep]
+    else:
+        point, site, km = _straight_lines(places, radius, np.flatnonzero(usable).astype(np.int32))
+    order = np.lexsort((site, km, point))
+    start = np.concatenate([[0], np.cumsum(np.bincount(point, minlength=len(places.points)))])
+    return Reach(start.astype(np.int64), site[order].astype(np.int32), km[order].astype(np.float64))
+
+
+def _straight_lines(places: Places, radius: Floats, usable: Ints) -> tuple[Ints, Ints, Floats]:
+    points, sites = places.points.coords, places.sites.coords
+    if points is None or sites is None:
+        table = places.points if points is None else places.sites
+        raise InputError(f"{table.source}: no coordinates. Add lon and lat, or x and y, or give --distances.")
+    search = geometry.RadiusSearch(points, sites[usable], radius[usable], places.geographic)
+    expected = search.count(give_up_above=limits.MAX_PAIRS)
+    _refuse_too_many(expected, places)
+    found: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))]
+    for point, position in search.batches(expected):
+        site = usable[position]
+        km = geometry.distance(points[point], sites[site], places.geographic)
+        keep = within(km, radius[site])
+        found.append((point[keep], site[keep], km[keep]))
+    point, site, km = (np.concatenate(column) for column in zip(*found, strict=True))
+    return point, site, km
+
+
+def _refuse_too_many(pairs: int, places: Places) -> None:
+    if pairs > limits.MAX_PAIRS:
+        raise InputError(
+            f"{places.points.source}: more than {limits.MAX_PAIRS:,} pairs of a point and a site are in reach, "
+            "which is the limit. Use a smaller --radius, or fewer candidates through --sites."
+        )

@@ -1,0 +1,115 @@
+"""The result of a run, and its JSON form."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from nestloc.problem.check import check_bound, check_plan
+from nestloc.problem.instance import Instance
+from nestloc.problem.plan import NO_NEST, Costs, Plan
+
+FORMAT = 1
+OPTIMAL_GAP = 1e-4
+"""A plan is called optimal when it is proven to be within this share of the best."""
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """(cost - bound) / cost; infinite while there is no plan."""
+    if math.isinf(cost):
+        return math.inf
+    return max(0.0, (cost - bound) / cost) if cost > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Round:
+    """One row of a run's trace. The fields after `lower_bound` are filled by the Lagrangian method."""
+
+    round: int
+    seconds: float
+    best_cost: float | None
+    lower_bound: float | None
+    round_cost: float | None = None
+    round_bound: float | None = None
+    step: float | None = None
+    step_factor: float | None = None
+    nests_open: int | None = None
+    """In the location subproblem, before repair."""
+    repaired: bool | None = None
+    annealed: bool | None = None
+
+    @property
+    def gap(self) -> float | None:
+        if self.best_cost is None or self.lower_bound is None:
+            return None
+        return relative_gap(self.best_cost, self.lower_bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A checked plan, what it costs, and how close to the best it is proven to be."""
+
+    status: str
+    """`optimal` with a proven gap of at most 0.01%, else `feasible`."""
+    stopped_by: str | None
+    """`gap`, `time_limit`, `max_iterations`, `step_size`, `temperature` or `interrupt`; None if nothing ran."""
+    method: str
+    solver: str | None
+    total_cost: float
+    lower_bound: float | None
+    gap: float | None
+    seconds: float
+    costs: Costs
+    nests: list[str]
+    assignments: dict[str, list[str]] = field(repr=False)
+    """The chain of nests of each point, first choice first."""
+    options: dict[str, Any] = field(default_factory=dict, repr=False)
+    """The problem and method options of the run."""
+    trace: list[Round] = field(default_factory=list, repr=False)
+
+    @classmethod
+    def checked(
+        cls,
+        instance: Instance,
+        plan: Plan,
+        *,
+        claimed_cost: float | None = None,
+        bound: float | None = None,
+        **how: Any,
+    ) -> "Result":
+        """The only way from a plan to a result. `how` holds the fields that describe the run."""
+        costs = check_plan(instance, plan, claimed_cost)
+        bound = None if bound is None else check_bound(bound, costs.total)
+        gap = None if bound is None else relative_gap(costs.total, bound)
+        sites = instance.sites.ids
+        chains = ([sites[j] for j in chain if j != NO_NEST] for chain in plan.chains.tolist())
+        return cls(
+            status="optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible",
+            total_cost=costs.total,
+            lower_bound=bound,
+            gap=gap,
+            costs=costs,
+            nests=[sites[j] for j in np.flatnonzero(plan.is_open)],
+            assignments=dict(zip(instance.points.ids, chains, strict=True)),
+            options=instance.options.as_json() | how.pop("options", {}),
+            **how,
+        )
+
+    def plan(self, instance: Instance) -> Plan:
+        """This result's plan as arrays over the instance's points and sites."""
+        return Plan.from_ids(instance, self.nests, self.assignments)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        document = {"format": FORMAT} | {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return document | {"costs": asdict(self.costs), "trace": [asdict(row) for row in self.trace]}
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> "Result":
+        """The inverse of `to_dict`. Keys that are no field of a result are passed over."""
+        known = {entry.name: document[entry.name] for entry in fields(cls) if entry.name in document}
+        known["costs"] = Costs(**document["costs"])
+        known["trace"] = [Round(**row) for row in document.get("trace", [])]
+        return cls(**known)
