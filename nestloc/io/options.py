@@ -1,0 +1,30 @@
+"""The options that say where the input is and how to read it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from nestloc.options import Options, option
+
+
+@dataclass(frozen=True)
+class ReadOptions(Options):
+    """In Python, a table may be a path, a data frame or a dict of columns."""
+
+    sites: Any = option(None, "Candidate sites. Default: the points.", metavar="FILE")
+    depots: Any = option(None, "Where crews start from.", metavar="FILE")
+    depot: Any = option(None, "A depot at X,Y (lon,lat), or centre.", metavar="X,Y", repeatable=True)
+    distances: Any = option(None, "Your own distances: point,site,distance or a matrix.", metavar="FILE")
+    network: Any = option(None, "Edges from,to,length: take shortest paths.", metavar="FILE")
+    format: str | None = option(None, "POINTS is an OR-Library file.", choices=("orlib-cap", "orlib-pmed"))
+    frequency: Any = option(
+        None, "Visits, as 2/week, or by category, as school=2/day.", metavar="TEXT", repeatable=True
+    )
+    unit: str | None = option(None, "Of x, y and your distances; else km.", choices=("km", "m", "mi"))
+    crs: str | None = option(None, "Of lon and lat; else wgs84.", choices=("wgs84", "gcj02", "bd09"))
+    column: Any = option(
+        None, "Name a column: id=Code, sites.id=Ref, id=none.", metavar="ROLE=HEADER", repeatable=True
+    )
+    sheet: Any = option(None, "Sheet of a workbook: NAME, or sites=NAME.", metavar="NAME", repeatable=True)
+    encoding: str | None = option(None, "Of text files that are not Unicode, as cp1251.", metavar="NAME")
+    decimal: str | None = option(None, "The decimal mark, where in doubt.", choices=("point", "comma"))
+    trust_coordinates: bool = option(False, "Accept coordinates that look like a slip.")
