@@ -1,0 +1,73 @@
+"""The chain formulation: the strong model for any failure probabilities.
+
+There is one variable for each point and each chain that it could have. The LP bound equals the best bound of
+the paper's Lagrangian relaxation, but the model grows as reach^L. Only z need be integer.
+"""
+
+import itertools
+from typing import Any
+
+import pyomo.environ as pyo
+
+from nestloc_models.location import add_objective, location_model
+
+model = location_model("chain")
+
+
+@model.Param(model.POINTS, within=pyo.Any)
+def chains(m: Any, i: Any) -> list[tuple[Any, ...]]:
+    """Every chain that can be the best: nearest nest first, and none dearer than the crew unless alone."""
+    nearest_first = sorted(m.NEAR[i], key=lambda j: m.c[i, j])
+    worth_trying = [j for j in nearest_first if m.c[i, j] < m.crew_cost[i]]
+    longer = (itertools.combinations(worth_trying, length) for length in range(2, pyo.value(m.L) + 1))
+    return [(j,) for j in nearest_first] + list(itertools.chain.from_iterable(longer))
+
+
+@model.Param(model.POINTS, within=pyo.Any)
+def chains_through(m: Any, i: Any) -> dict[Any, list[int]]:
+    """For each site, the positions in `chains[i]` of those that use it."""
+    through: dict[Any, list[int]] = {j: [] for j in m.NEAR[i]}
+    for k, chain in enumerate(m.chains[i]):
+        for j in chain:
+            through[j].append(k)
+    return through
+
+
+model.CHOICES = pyo.Set(dimen=2, initialize=lambda m: [(i, k) for i in m.POINTS for k in range(len(m.chains[i]))])
+model.w = pyo.Var(model.CHOICES, within=pyo.UnitInterval, doc="Whether point i takes its chain k")
+
+
+@model.Expression(model.REACH)
+def uses(m: Any, i: Any, j: Any) -> Any:
+    """1 if nest j is anywhere in the chain of point i."""
+    return sum(m.w[i, k] for k in m.chains_through[i][j])
+
+
+@model.Constraint(model.REACH)
+def only_open_nests_serve(m: Any, i: Any, j: Any) -> Any:
+    """(7)"""
+    return m.uses[i, j] <= m.z[j]
+
+
+@model.Constraint(model.POINTS)
+def one_chain_each(m: Any, i: Any) -> Any:
+    """(8) to (10)"""
+    return sum(m.w[i, k] for k in range(len(m.chains[i]))) == 1
+
+
+@model.Expression(model.POINTS)
+def service_cost(m: Any, i: Any) -> Any:
+    """A chain costs (1 - p) c if its first nest works, and with probability p what the rest of it costs."""
+    flight_and_risk = {j: (m.c[i, j], m.p[j]) for j in m.NEAR[i]}
+    crew = m.crew_cost[i]
+
+    def cost(chain: tuple[Any, ...]) -> float:
+        rest = crew
+        for c, p in map(flight_and_risk.__getitem__, reversed(chain)):
+            rest = (1 - p) * c + p * rest
+        return rest
+
+    return sum(cost(chain) * m.w[i, k] for k, chain in enumerate(m.chains[i]))
+
+
+add_objective(model)

@@ -1,0 +1,65 @@
+"""What every formulation shares: the data, the choice of sites, its limits and the objective.
+
+A formulation adds its own assignment variables, its form of (7), and the expression `service_cost[i]`.
+"""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+
+
+def location_model(name: str) -> pyo.AbstractModel:
+    """The sets, the parameters and the variables z."""
+    model = pyo.AbstractModel(name=name)
+
+    model.POINTS = pyo.Set(doc="I, the task points")
+    model.SITES = pyo.Set(doc="J, the candidate sites")
+    model.NEAR = pyo.Set(model.POINTS, within=model.SITES, doc="J_i: (20), which is how (11) is enforced")
+    model.REACH = pyo.Set(dimen=2, initialize=lambda m: [(i, j) for i in m.POINTS for j in m.NEAR[i]])
+    model.REQUIRED = pyo.Set(within=model.SITES, initialize=[], doc="Sites that must be open")
+
+    model.L = pyo.Param(within=pyo.PositiveIntegers, doc="Most nests in a chain")
+    model.LEVELS = pyo.RangeSet(1, model.L, doc="Where a real nest may stand")
+    model.ALL_LEVELS = pyo.RangeSet(1, model.L + 1, doc="L': where the crew may stand")
+
+    model.F = pyo.Param(model.SITES, within=pyo.NonNegativeReals, doc="Cost of a nest, (1)")
+    model.p = pyo.Param(model.SITES, within=pyo.UnitInterval, doc="Share of the time that a nest is down")
+    model.c = pyo.Param(model.REACH, within=pyo.NonNegativeReals, doc="Cost if j flew all of i's visits")
+    model.crew_cost = pyo.Param(model.POINTS, within=pyo.NonNegativeReals, doc="Cost if a crew made them all")
+    model.max_nests = pyo.Param(default=math.inf, doc="N_max")
+    model.budget = pyo.Param(default=math.inf)
+
+    model.z = pyo.Var(model.SITES, within=pyo.Binary, doc="Whether a nest is built at j")
+
+    @model.Expression()
+    def construction_cost(m: Any) -> Any:
+        """(1)"""
+        return sum(m.F[j] * m.z[j] for j in m.SITES)
+
+    @model.Constraint()
+    def nest_limit(m: Any) -> Any:
+        """(6) At most N_max nests."""
+        if pyo.value(m.max_nests) >= len(m.SITES):
+            return pyo.Constraint.Skip
+        return sum(m.z[j] for j in m.SITES) <= m.max_nests
+
+    @model.Constraint()
+    def within_budget(m: Any) -> Any:
+        """Construction stays within the budget. The paper has none."""
+        if pyo.value(m.budget) >= sum(m.F[j] for j in m.SITES):
+            return pyo.Constraint.Skip
+        return m.construction_cost <= m.budget
+
+    @model.Constraint(model.REQUIRED)
+    def required_sites_are_open(m: Any, j: Any) -> Any:
+        return m.z[j] == 1
+
+    return model
+
+
+def add_objective(model: pyo.AbstractModel) -> None:
+    @model.Objective(sense=pyo.minimize)
+    def total_cost(m: Any) -> Any:
+        """(14) Construction, plus the expected cost of serving each point."""
+        return m.construction_cost + sum(m.service_cost[i] for i in m.POINTS)
