@@ -4,12 +4,15 @@ import contextlib
 import csv
 import json
 import os
+import re
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from nestloc.errors import InputError
+
+_SIGNED_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 @contextlib.contextmanager
@@ -39,25 +42,35 @@ def output_folder(path: str | os.PathLike[str]) -> Path:
     return folder
 
 
+def remove(paths: Iterable[Path]) -> None:
+    """Delete those of the files that exist."""
+    for path in paths:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{path}: cannot be replaced ({error.strerror}). Close it, or move it away."
+            ) from error
+
+
 def write_json(path: Path, document: Any) -> None:
     with replacing(path) as draft:
         draft.write_text(json.dumps(document, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """UTF-8, with the byte-order mark that Excel needs if any text is beyond ASCII."""
-    table = [[_inert(cell) for cell in row] for row in [header, *rows]]
-    plain = all(cell.isascii() for row in table for cell in row if isinstance(cell, str))
-    with replacing(path) as draft, draft.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+    """UTF-8, with the byte-order mark that Excel needs if any text is beyond ASCII.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front.
+    """
+    table = [header, *rows]
+    texts = {cell for row in table for cell in row if isinstance(cell, str)}
+    if inert := {text: "'" + text for text in texts if _looks_like_formula(text)}:
+        table = [[inert.get(cell, cell) for cell in row] for row in table]
+    encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
+    with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
         csv.writer(file).writerows(table)
 
 
-def _inert(cell: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    if not isinstance(cell, str) or not cell.lstrip().startswith(("=", "+", "-", "@")):
-        return cell
-    try:
-        float(cell)
-    except ValueError:
-        return "'" + cell
-    return cell
+def _looks_like_formula(text: str) -> bool:
+    return text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(text.strip())

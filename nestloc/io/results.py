@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import os
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,23 +11,35 @@ import numpy as np
 
 from nestloc.errors import InputError
 from nestloc.io.files import write_csv, write_json
+from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.places import Table
-from nestloc.problem.plan import NO_NEST, service
+from nestloc.problem.plan import NO_NEST, Plan, Service, service
 from nestloc.problem.result import FORMAT, Result, Round
+
+RESULT_FILES = ("result.json", "nests.csv", "assignments.csv", "trace.csv")
 
 
 class Sheet(NamedTuple):
     """A table on its way to a file."""
 
     header: list[str]
-    rows: list[list[Any]]
+    rows: Sequence[Sequence[Any]]
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Iterable[Any]]) -> "Sheet":
+        return cls(list(columns), list(zip(*columns.values(), strict=True)))
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self.header, row, strict=True)) for row in self.rows)
 
 
-def write_result_files(instance: Instance, result: Result, folder: Path) -> None:
+def write_result_files(instance: Instance, result: Result, folder: Path, hours: Floats | None = None) -> None:
+    """`hours` is the workload by site, for a column of nests.csv."""
     write_json(folder / "result.json", result.to_dict())
-    write_csv(folder / "nests.csv", *nests_sheet(instance, result))
-    write_csv(folder / "assignments.csv", *assignments_sheet(instance, result))
+    plan = result.plan(instance)
+    write_csv(folder / "nests.csv", *nests_sheet(instance, plan, hours))
+    write_csv(folder / "assignments.csv", *assignments_sheet(instance, plan))
     write_csv(folder / "trace.csv", *trace_sheet(result))
 
 
@@ -38,11 +51,18 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not a result.json, since it is not valid JSON ({error}).") from error
+    return parse_result(document, path)
+
+
+def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
+    """The result that a JSON document holds. `path` is where it came from, for messages."""
     version = document.get("format") if isinstance(document, dict) else None
     if not isinstance(version, int):
         raise InputError(f'{path}: not a result.json, since it has no "format" number.')
     if version != FORMAT:
-        raise InputError(f"{path}: has format {version}, and this release reads format {FORMAT}. Upgrade nestloc.")
+        raise InputError(
+            f"{path}: has format {version}, and this release reads format {FORMAT}. Upgrade nestloc."
+        )
     try:
         result = Result.from_dict(document)
         lists = [result.nests, *result.assignments.values()]
@@ -50,17 +70,25 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path}: holds no complete plan ({error}).") from error
     if not all(isinstance(ids, list) and all(isinstance(id_, str) for id_ in ids) for ids in lists):
         raise InputError(f'{path}: "nests" and each of the "assignments" must be a list of ids in quotes.')
+    if not isinstance(result.options, dict):
+        raise InputError(f'{path}: "options" must hold names and their values.')
     return result
 
 
-def nests_sheet(instance: Instance, result: Result) -> Sheet:
+def point_costs(instance: Instance, served: Service) -> Floats:
+    """By point: the expected cost of its flights and its crews."""
+    flight = instance.cost_per_km * (served.probability * served.km).sum(axis=1)
+    return flight + instance.crew_cost * served.crew_probability
+
+
+def nests_sheet(instance: Instance, plan: Plan, hours: Floats | None = None) -> Sheet:
     """One row per open nest."""
-    plan, sites = result.plan(instance), instance.sites
-    used = plan.chains != NO_NEST
+    sites, used = instance.sites, plan.chains != NO_NEST
     flights = instance.points.visits_per_year[:, None] * service(instance, plan).probability
     columns: dict[str, Any] = {"id": sites.ids, "name": sites.names}
     if sites.coords is not None:
-        columns |= dict(zip(("lon", "lat") if instance.places.geographic else "xy", sites.coords.T.tolist(), strict=True))
+        axes = ("lon", "lat") if instance.places.geographic else ("x", "y")
+        columns |= dict(zip(axes, sites.coords.T.tolist(), strict=True))
     columns |= {
         "status": sites.status,
         "zone": sites.zones,
@@ -69,28 +97,45 @@ def nests_sheet(instance: Instance, result: Result) -> Sheet:
         "primary_points": np.bincount(plan.chains[:, 0], minlength=len(sites)).tolist(),
         "backup_points": np.bincount(plan.chains[:, 1:][used[:, 1:]], minlength=len(sites)).tolist(),
         "flights_per_year": np.bincount(plan.chains[used], flights[used], len(sites)).round(3).tolist(),
+        "hours_per_day": None if hours is None else hours.round(3).tolist(),
     }
-    columns = _with_extra(columns, sites, taken=[])
-    return Sheet(list(columns), [[column[j] for column in columns.values()] for j in np.flatnonzero(plan.is_open)])
+    return Sheet.of(_rows_of(_with_extra(columns, sites), np.flatnonzero(plan.is_open)))
 
 
-def assignments_sheet(instance: Instance, result: Result) -> Sheet:
+def points_sheet(instance: Instance, plan: Plan) -> Sheet:
+    """One row per point, with its chain across the columns."""
+    points, served = instance.points, service(instance, plan)
+    columns: dict[str, Any] = {"id": points.ids, "name": points.names, "category": points.categories}
+    columns["visits_per_year"] = points.visits_per_year.tolist()
+    for level, nests in enumerate(plan.chains.T, start=1):
+        if (nests != NO_NEST).any():
+            columns[f"nest_{level}"] = _nest_ids(instance, nests)
+    columns["crew_probability"] = _tidy(served.crew_probability)
+    columns["expected_cost"] = _tidy(point_costs(instance, served))
+    return Sheet.of(_with_extra(columns, points))
+
+
+def assignments_sheet(instance: Instance, plan: Plan) -> Sheet:
     """One row per link of each chain, then one for the crew. A point's probabilities add up to 1."""
-    plan, points = result.plan(instance), instance.points
-    served = service(instance, plan)
-    header = ["point", "level", "served_by", "nest", "probability", "distance_km", "expected_cost"]
-    carried = _with_extra({"name": points.names, "category": points.categories}, points, taken=header)
-    rows = []
-    for i, point in enumerate(points.ids):
-        about = [column[i] for column in carried.values()]
-        chain = [j for j in plan.chains[i].tolist() if j != NO_NEST]
-        for level, j in enumerate(chain):
-            chance, km = float(served.probability[i, level]), float(served.km[i, level])
-            figures = _tidy(chance, km, chance * km * instance.cost_per_km[i])
-            rows.append([point, level + 1, "nest", instance.sites.ids[j], *figures, *about])
-        chance, cost = _tidy(served.crew_probability[i], served.crew_probability[i] * instance.crew_cost[i])
-        rows.append([point, len(chain) + 1, "crew", None, chance, None, cost, *about])
-    return Sheet(header + list(carried), rows)
+    points, served = instance.points, service(instance, plan)
+    chains = np.column_stack([plan.chains, np.full(len(points), NO_NEST)])
+    length = (chains != NO_NEST).sum(axis=1)
+    point, level = np.nonzero(np.arange(chains.shape[1]) <= length[:, None])
+    by_crew = level == length[point]
+    link = point, np.where(by_crew, 0, level)
+    chance = np.where(by_crew, served.crew_probability[point], served.probability[link])
+    cost = np.where(by_crew, instance.crew_cost[point], instance.cost_per_km[point] * served.km[link])
+    columns = {
+        "point": [points.ids[i] for i in point.tolist()],
+        "level": (level + 1).tolist(),
+        "served_by": np.where(by_crew, "crew", "nest").tolist(),
+        "nest": _nest_ids(instance, chains[point, level]),
+        "probability": _tidy(chance),
+        "distance_km": np.where(by_crew, None, _tidy(served.km[link])).tolist(),  # type: ignore[call-overload]
+        "expected_cost": _tidy(chance * cost),
+    }
+    carried = _with_extra({"name": points.names, "category": points.categories}, points, taken=columns)
+    return Sheet.of(columns | _rows_of(carried, point))
 
 
 def trace_sheet(result: Result) -> Sheet:
@@ -98,7 +143,7 @@ def trace_sheet(result: Result) -> Sheet:
     return Sheet(header, [[getattr(row, name) for name in header] for row in result.trace])
 
 
-def _with_extra(columns: dict[str, Any], table: Table, taken: list[str]) -> dict[str, Any]:
+def _with_extra(columns: dict[str, Any], table: Table, taken: Container[str] = ()) -> dict[str, Any]:
     """Drop absent columns and append the user's own, renamed where a header is taken."""
     merged = {header: column for header, column in columns.items() if column is not None}
     for header, column in table.extra.items():
@@ -108,6 +153,15 @@ def _with_extra(columns: dict[str, Any], table: Table, taken: list[str]) -> dict
     return merged
 
 
-def _tidy(*values: float) -> list[float]:
+def _rows_of(columns: dict[str, Any], rows: Ints) -> dict[str, Any]:
+    return {header: [column[k] for k in rows.tolist()] for header, column in columns.items()}
+
+
+def _nest_ids(instance: Instance, nests: Ints) -> list[str | None]:
+    ids = instance.sites.ids
+    return [None if j == NO_NEST else ids[j] for j in nests.tolist()]
+
+
+def _tidy(values: Floats) -> list[float]:
     """Twelve digits: 0.16 rather than 0.16000000000000003."""
-    return [float(f"{value:.12g}") for value in values]
+    return [float(f"{value:.12g}") for value in values.tolist()]

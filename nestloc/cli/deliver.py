@@ -1,0 +1,60 @@
+"""Hands a result to the user: on the terminal, and as the files of `--out`."""
+
+from pathlib import Path
+
+from nestloc.analysis.workload import WorkloadOptions, hours_per_day, overload_warning
+from nestloc.cli.flags import Given
+from nestloc.cli.terminal import print_json, say, tell
+from nestloc.errors import InputError
+from nestloc.io.files import output_folder
+from nestloc.options import flag
+from nestloc.problem.instance import Instance
+from nestloc.problem.result import Result
+from nestloc.report.options import OutputOptions
+
+
+def prepare(given: Given, out: Path | None, instance: Instance | None = None) -> None:
+    """Find every fault of the output options before a long run, not after it."""
+    WorkloadOptions(**WorkloadOptions.pick(given))
+    chosen = OutputOptions.pick(given)
+    output = OutputOptions(**chosen)
+    if output.tiles and chosen.get("street_map") is False:
+        raise InputError("--tiles has no effect with --no-street-map. Give one of them.")
+    if out is None:
+        for name in chosen:
+            raise InputError(f"{flag(name)} has no effect without --out. Add --out DIR.")
+        return
+
+    from nestloc.report.write import FILES, check_street_map
+
+    if instance is not None:
+        check_street_map(instance, output)
+    ours = {(out / name).resolve() for name in FILES}
+    for name in ("sites", "depots", "distances", "network"):
+        if name in given and Path(given[name]).resolve() in ours:
+            raise InputError(f"{given[name]}: --out {out} would overwrite this input. Choose another folder.")
+    output_folder(out)
+
+
+def deliver(instance: Instance, result: Result, given: Given, *, as_json: bool, out: Path | None) -> None:
+    """Print the result, warn of overworked nests, and write the files."""
+    from nestloc.cli.summary import print_summary
+
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print_summary(instance, result)
+    workload = WorkloadOptions(**WorkloadOptions.pick(given))
+    if warning := overload_warning(
+        instance, hours_per_day(instance, result.plan(instance), workload), workload
+    ):
+        tell(f"Warning: {warning}", style="yellow")
+    if out is not None:
+        from nestloc.report.write import REPORT, write
+
+        write(instance, result, out, **OutputOptions.pick(given), **WorkloadOptions.pick(given))
+        where = f"Open {out / REPORT} in a browser for the map. The tables are beside it."
+        if as_json:
+            tell(where)
+        else:
+            say(f"\n{where}")

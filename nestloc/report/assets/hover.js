@@ -1,0 +1,81 @@
+// What pointing at a place shows. Users' text is only ever set as textContent, so it is never read as HTML.
+
+function element(tag, text, style = {}) {
+  const made = document.createElement(tag);
+  made.textContent = text;
+  Object.assign(made.style, style);
+  return made;
+}
+
+function percent(share) {
+  return (share > 0 && share < 0.001 ? (100 * share).toPrecision(2) : (100 * share).toFixed(1)) + "%";
+}
+
+/** The steps of a point's chain, the crew last: who serves it, from where, and how often. */
+function chainOf(map, i, colours) {
+  const { points, nests, depots } = map;
+  const steps = points.chain[i].filter((j) => j >= 0).map((j, level) => ({
+    ...map.levels[level],
+    who: `Nest ${j + 1}: ${nests.label[j]}`,
+    from: nests.at[j],
+    km: `${points.km[i][level].toFixed(2)} km`,
+    chance: points.chance[i][level],
+  }));
+  const depot = points.depot?.[i];
+  const crew = { name: "Crew", colour: colours.crew, km: "", chance: points.crewChance[i], dashed: true };
+  return [...steps, { ...crew, who: depots.label[depot] ?? "", from: depots.at[depot] }];
+}
+
+/** The content of the tip, and the lines to draw, for entry k of "points", "nests" or "depots". */
+function describe(map, kind, k, colours) {
+  const { label, at } = map[kind];
+  if (kind === "depots") {
+    return { content: [element("b", label[k]), element("p", "Depot: crews start here")], lines: [] };
+  }
+  if (kind === "nests") {
+    const served = map.points.at.filter((_, i) => map.points.chain[i][0] === k);
+    const duty = `First choice of ${served.length} points; busy ${map.nests.hours[k]} hours a day`;
+    return {
+      content: [element("b", `Nest ${k + 1}: ${label[k]}`), element("p", duty)],
+      lines: served.map((from) => ({ from, to: at[k], colour: map.levels[0].colour })),
+    };
+  }
+  const steps = chainOf(map, k, colours);
+  const table = element("table", "");
+  for (const { name, colour, who, km, chance } of steps) {
+    const cells = [who, km, percent(chance)].map((text) => element("td", text));
+    table.insertRow().append(element("td", name, { color: colour }), ...cells);
+  }
+  const visits = `${map.points.visits[k].toLocaleString("en")} visits a year, shared as follows`;
+  return {
+    content: [element("b", label[k]), element("p", visits, { color: colours.muted }), table],
+    lines: steps.filter((step) => step.from).map((step) => ({ ...step, to: at[k] })),
+  };
+}
+
+function hideTip() {
+  document.getElementById("tip").hidden = true;
+  document.getElementById("highlight").replaceChildren();
+}
+
+/** The lines go on an overlay: redrawing the map itself would be slow for a large town. */
+function showTip({ content, lines }, position, view) {
+  const pixel = ([x, y]) => [
+    (view.width * (x - view.x[0])) / (view.x[1] - view.x[0]),
+    (view.height * (view.y[1] - y)) / (view.y[1] - view.y[0]),
+  ];
+  const overlay = document.getElementById("highlight");
+  overlay.replaceChildren(...lines.map(({ from, to, colour, dashed }) => {
+    const path = document.createElementNS(overlay.namespaceURI, "path");
+    path.setAttribute("d", `M${pixel(from)}L${pixel(to)}`);
+    Object.assign(path.style, { stroke: colour, strokeWidth: 2.5, strokeDasharray: dashed ? "6 4" : "none" });
+    return path;
+  }));
+  const tip = document.getElementById("tip");
+  tip.replaceChildren(...content);
+  tip.hidden = false;
+  // The tip goes in the corner farthest from the place, where it hides none of the chain.
+  const [x, y] = pixel(position);
+  tip.style.left = `${x > view.width / 2 ? 10 : Math.max(0, view.width - tip.offsetWidth - 10)}px`;
+  tip.style.top = `${y > view.height / 2 ? 36 : view.height - tip.offsetHeight - 36}px`;
+}

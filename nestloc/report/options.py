@@ -1,0 +1,50 @@
+"""The options that shape the files of `--out`."""
+
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from nestloc.errors import InputError
+from nestloc.options import Options, option
+
+OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+FIGURE_FORMATS = ("png", "svg")
+_PANEL = "Output (with --out)"
+
+
+@dataclass(frozen=True)
+class OutputOptions(Options):
+    """What to write beyond the tables and the offline report."""
+
+    figures: str | None = option(
+        None, "Draw the figures in this format.", choices=FIGURE_FORMATS, panel=_PANEL
+    )
+    street_map: bool = option(
+        False, "Put a street map behind the report's map. The browser fetches it.", panel=_PANEL
+    )
+    tiles: str | None = option(
+        None,
+        "Take the street map from this server, such as https://host/{z}/{x}/{y}.png, not OpenStreetMap.",
+        metavar="URL",
+        panel=_PANEL,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.tiles is not None and not _is_tile_url(self.tiles):
+            raise InputError(
+                f"--tiles must be a web address with {{z}}, {{x}} and {{y}} in its path, not {self.tiles!r}."
+            )
+
+    @property
+    def tile_url(self) -> str | None:
+        """Where the street map comes from, if there is one. Naming a server asks for one."""
+        return self.tiles or (OPENSTREETMAP if self.street_map else None)
+
+
+def _is_tile_url(url: str) -> bool:
+    try:
+        parts = urlsplit(str(url))
+    except ValueError:
+        return False
+    has_host = parts.scheme in ("http", "https") and bool(parts.netloc) and "{" not in parts.netloc
+    return has_host and all(field in url for field in ("{z}", "{x}", "{y}"))

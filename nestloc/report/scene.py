@@ -1,0 +1,65 @@
+"""Where things stand on a map of a plan. The page and the figures both draw from this."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nestloc.problem import geometry
+from nestloc.problem.arrays import Floats, Ints
+from nestloc.problem.instance import Instance
+from nestloc.problem.plan import NO_NEST, Plan
+
+KM_PER_DEGREE = np.radians(geometry.EARTH_RADIUS_KM)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Coordinates are the instance's, except that longitudes run on across the date line."""
+
+    points: Floats
+    nests: Floats
+    """The open sites, in the order of the sites table."""
+    depots: Floats
+    chains: Ints
+    """As `Plan.chains`, but holding rows of `nests`, and no wider than the longest chain."""
+    reach: Floats
+    """Half the width and half the height of each nest's reach; 0 where that is no circle on the map."""
+    crew_from: Ints | None
+    """The row of `depots` that is nearest to each point."""
+
+    @classmethod
+    def of(cls, instance: Instance, plan: Plan) -> "Scene | None":
+        """None where the points or the sites have no coordinates."""
+        places = instance.places
+        if places.points.coords is None or places.sites.coords is None:
+            return None
+        points, nests = places.points.coords, places.sites.coords[plan.is_open]
+        depots = (
+            np.empty((0, 2))
+            if places.depots is None or places.depots.coords is None
+            else places.depots.coords
+        )
+        crew_from = geometry.nearest(points, depots, places.geographic)[0] if len(depots) else None
+
+        radius = instance.radius[plan.is_open]
+        radius = np.where(np.isfinite(radius) & (places.distances is None), radius, 0.0)
+        reach = np.column_stack([radius, radius])
+        if places.geographic:
+            reach /= KM_PER_DEGREE
+            reach[:, 0] /= east_west_scale(nests[:, 1])
+            middle = geometry.centre(points, geographic=True)[0]
+            points, nests, depots = (_unwrapped(coords, middle) for coords in (points, nests, depots))
+
+        used = plan.chains != NO_NEST
+        chains = np.where(used, np.cumsum(plan.is_open)[plan.chains] - 1, NO_NEST)[:, used.any(axis=0)]
+        return cls(points, nests, depots, chains, reach, crew_from)
+
+
+def east_west_scale(latitude: Floats) -> Floats:
+    """The length of a degree of longitude, in degrees of latitude. It is kept above 0 at the poles."""
+    return np.maximum(np.cos(np.radians(latitude)), 1e-3)
+
+
+def _unwrapped(coords: Floats, middle: float) -> Floats:
+    turns = np.round((coords[:, 0] - middle) / 360)
+    return np.column_stack([coords[:, 0] - 360 * turns, coords[:, 1]])

@@ -1,0 +1,49 @@
+"""Figures and verdicts in words that need no training in optimisation."""
+
+import math
+from collections.abc import Mapping
+
+from nestloc.problem.result import Result
+
+_STOPS = {
+    "time_limit": " The search stopped at its time limit; more time may narrow this.",
+    "max_iterations": " The search stopped at its limit of iterations.",
+    "interrupt": " The search was interrupted.",
+}
+
+
+def money(amount: float) -> str:
+    """Whole units, unless the amount is so small that they would hide it."""
+    return f"{amount:,.0f}" if abs(amount) >= 1000 or amount == 0 else f"{amount:,.2f}"
+
+
+def percent(share: float) -> str:
+    """One decimal, or as many as a small share needs to differ from 0."""
+    return f"{100 * share:.2g}%" if 0 < abs(share) < 0.001 else f"{share:.1%}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def verdict(result: Result) -> str:
+    """What is known about how good the plan is."""
+    if result.method == "evaluate":
+        return (
+            "This layout was given, not searched for. Each point has the best chain that the layout allows."
+        )
+    stop = _STOPS.get(result.stopped_by or "", "")
+    if result.gap is None or result.lower_bound is None:
+        return "This is the best plan found. Nothing is proven about how much cheaper a plan could be." + stop
+    if result.status == "optimal":
+        return "This plan is proven optimal: with these inputs, no plan is more than 0.01% cheaper."
+    at_most = math.ceil(result.gap * 10_000) / 100
+    return (
+        f"With these inputs no plan can cost less than {money(result.lower_bound)}, "
+        f"so a better one would save at most {at_most:.2f}%.{stop}"
+    )
+
+
+def setting(values: Mapping[str, float]) -> str:
+    """Options and their values: `radius 2, failure prob 0.4`."""
+    return ", ".join(f"{name.replace('_', ' ')} {value:,.10g}" for name, value in values.items())
