@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import os
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -63,6 +64,10 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
         raise InputError(
             f"{path}: has format {version}, and this release reads format {FORMAT}. Upgrade nestloc."
         )
+    if "runs" in document:
+        raise InputError(
+            f"{path}: holds a sweep, not one plan. Give the nests of one of its runs to --nests."
+        )
     try:
         result = Result.from_dict(document)
         lists = [result.nests, *result.assignments.values()]
@@ -70,6 +75,9 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path}: holds no complete plan ({error}).") from error
     if not all(isinstance(ids, list) and all(isinstance(id_, str) for id_ in ids) for ids in lists):
         raise InputError(f'{path}: "nests" and each of the "assignments" must be a list of ids in quotes.')
+    figures = [result.total_cost, result.seconds, result.lower_bound or 0, result.gap or 0]
+    if not all(isinstance(figure, int | float) and math.isfinite(figure) for figure in figures):
+        raise InputError(f'{path}: "total_cost", "lower_bound", "gap" and "seconds" must be numbers.')
     if not isinstance(result.options, dict):
         raise InputError(f'{path}: "options" must hold names and their values.')
     return result

@@ -18,7 +18,7 @@ from nestloc.problem.plan import NO_NEST
 from nestloc.problem.result import Result
 from nestloc.report import style
 from nestloc.report.scene import Scene, east_west_scale
-from nestloc.report.wording import setting
+from nestloc.report.wording import count, setting
 
 MOST_NUMBERED = 40
 """With more nests than this, their numbers would cover the map."""
@@ -179,7 +179,8 @@ def _draw_parts(ax: Axes, results: Sequence[Result | None]) -> None:
         if result is None:
             ax.text(position, 0, " no plan", rotation=90, ha="center", va="bottom", size=8, color=style.MUTED)
         elif len(results) <= 30:
-            text = f"{len(result.nests)}" + ("\nnests" if len(results) <= 13 else "")
+            nests = len(result.nests)
+            text = count(nests, "nest").replace(" ", "\n") if len(results) <= 13 else str(nests)
             above: dict[str, Any] = {
                 "xytext": (0, 3),
                 "textcoords": "offset points",

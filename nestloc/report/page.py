@@ -18,7 +18,7 @@ from nestloc.report.scene import KM_PER_DEGREE, Scene
 from nestloc.report.sections import sections
 from nestloc.version import __version__
 
-_SCRIPTS = ("tiles.js", "hover.js", "map.js", "convergence.js")
+_SCRIPTS = ("tiles.js", "hover.js", "layers.js", "map.js", "convergence.js")
 
 
 def write_page(facts: Facts, path: Path, tile_url: str | None) -> None:

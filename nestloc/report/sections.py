@@ -87,7 +87,7 @@ def _weakest(facts: Facts) -> str:
     ]
     if not rows:
         return "<p>Every point has a nest that never fails.</p>"
-    return _table(["Point", "Backups", "All nests down", "Crew visits a year"], rows)
+    return _table(["Point", "Backups", "All nests down", "Crew visits a&nbsp;year"], rows)
 
 
 def _nests(facts: Facts) -> str:

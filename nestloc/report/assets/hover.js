@@ -35,8 +35,11 @@ function describe(map, kind, k, colours) {
   if (kind === "nests") {
     const served = map.points.at.filter((_, i) => map.points.chain[i][0] === k);
     const duty = `First choice of ${served.length} points; busy ${map.nests.hours[k]} hours a day`;
+    // A nest that stands on a point covers it, so it shows that point's chain too.
+    const beneath = map.points.at.findIndex(([x, y]) => x === at[k][0] && y === at[k][1]);
+    const more = beneath < 0 ? [] : [element("hr", ""), ...describe(map, "points", beneath, colours).content];
     return {
-      content: [element("b", `Nest ${k + 1}: ${label[k]}`), element("p", duty)],
+      content: [element("b", `Nest ${k + 1}: ${label[k]}`), element("p", duty), ...more],
       lines: served.map((from) => ({ from, to: at[k], colour: map.levels[0].colour })),
     };
   }

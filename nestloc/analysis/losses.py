@@ -1,0 +1,41 @@
+"""What the loss of each single nest would cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nestloc.io.results import point_costs
+from nestloc.problem.instance import Instance
+from nestloc.problem.plan import NO_NEST, Plan, service
+
+
+@dataclass(frozen=True)
+class NestLoss:
+    """One nest is down for the whole horizon. It is still paid for, and every chain simply skips it."""
+
+    nest: str
+    extra_cost: float
+    points_affected: int
+    """Those with this nest in their chain."""
+    points_left_to_crews: int
+    """Those with no other nest in it."""
+
+
+def nest_losses(instance: Instance, plan: Plan) -> list[NestLoss]:
+    """The dearest loss first.
+
+    A chain holds a nest at most once, so one pass per level prices the loss of every nest.
+    """
+    chains, size = plan.chains, len(instance.sites)
+    used = chains != NO_NEST
+    planned = point_costs(instance, service(instance, plan))
+    extra = np.zeros(size)
+    for level in np.flatnonzero(used.any(axis=0)):
+        skipping = chains.copy()
+        skipping[:, level] = NO_NEST
+        rise = point_costs(instance, service(instance, Plan(plan.is_open, skipping))) - planned
+        extra += np.bincount(chains[used[:, level], level], rise[used[:, level]], size)
+    affected = np.bincount(chains[used], minlength=size)
+    left = np.bincount(chains[used.sum(axis=1) == 1, 0], minlength=size)
+    nests = sorted(np.flatnonzero(plan.is_open), key=lambda j: -extra[j])
+    return [NestLoss(instance.sites.ids[j], float(extra[j]), int(affected[j]), int(left[j])) for j in nests]

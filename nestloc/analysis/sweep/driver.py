@@ -1,0 +1,141 @@
+"""Plans a sweep's jobs, finds those already done, and hands out the rest."""
+
+import contextlib
+import dataclasses
+import os
+import pickle
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from nestloc.analysis.sweep.cluster import run_on_cluster
+from nestloc.analysis.sweep.grid import Grid
+from nestloc.analysis.sweep.local import run_locally
+from nestloc.analysis.sweep.run import Job, Outcome, Outcomes, Run
+from nestloc.analysis.sweep.store import FORMAT, Store
+from nestloc.analysis.sweep.table import sweep_sheet
+from nestloc.errors import InputError
+from nestloc.io.files import output_folder, write_csv, write_json
+from nestloc.methods.options import APPLIES, MethodOptions, resolve
+from nestloc.problem.instance import Instance
+
+_ALSO_HIDDEN_BY = dict.fromkeys(("purchase_cost", "install_cost", "salvage", "lifetime"), "fixed_cost")
+_ALSO_HIDDEN_BY["manual_cost"] = "manual_cost_per_visit"
+
+
+def sweep(
+    instance: Instance,
+    vary: Mapping[str, Iterable[float]],
+    *,
+    tie: Mapping[str, str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    callback: Callable[[Run], object] | None = None,
+    **method_options: Any,
+) -> list[Run]:
+    """Solve the instance once for each combination of the varied options, the first changing fastest.
+
+    `vary={"flight_cost": [0.5, 1, 2]}, tie={"manual_cost": "10*flight_cost"}` gives three runs. One that is
+    infeasible or crashes has no `result`, and a `message`. Runs go to `workers` local processes, or to the
+    Dask `scheduler`. Each is passed to `callback`, and kept in the folder `out` for a later sweep to find.
+    """
+    planned = Sweep(instance, Grid(vary, tie), out, scheduler, method_options)
+    planned.finish(callback)
+    return planned.runs
+
+
+class Sweep:
+    """A sweep under way. Building one checks every option; `runs` grows until `finish` returns or raises."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        grid: Grid,
+        out: str | os.PathLike[str] | None,
+        scheduler: str | None,
+        method_options: Mapping[str, Any],
+    ) -> None:
+        _refuse_overridden(instance, grid)
+        if scheduler is not None and method_options.get("workers") is not None:
+            raise InputError("--workers has no effect with --scheduler: the cluster's own workers are used.")
+        if scheduler is not None and not scheduler.strip():
+            raise InputError("--scheduler is empty. Give an address such as tcp://HOST:8786.")
+        given = {**instance.method_options, **{k: v for k, v in method_options.items() if v is not None}}
+        self._processes = MethodOptions(workers=given.pop("workers", None)).cores
+        method = _one_thread(given)
+        self._values = list(grid)
+        self._jobs = [
+            Job(dataclasses.replace(instance.options, **varied, **tied), method)  # type: ignore[arg-type]
+            for varied, tied in self._values
+        ]
+        self._places, self._scheduler = instance.places, scheduler
+        self._folder = None if out is None else output_folder(out)
+        self._done: dict[int, Run] = {}
+
+    def __len__(self) -> int:
+        return len(self._jobs)
+
+    @property
+    def runs(self) -> list[Run]:
+        """The finished runs, in the order of the grid."""
+        return [self._done[number] for number in sorted(self._done)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of sweep.json."""
+        return {
+            "format": FORMAT,
+            "complete": len(self._done) == len(self),
+            "runs": [r.to_dict() for r in self.runs],
+        }
+
+    def finish(self, callback: Callable[[Run], object] | None = None) -> None:
+        store = None if self._folder is None else Store(self._folder, self._places)
+
+        def record(number: int, outcome: Outcome, reused: bool) -> None:
+            varied, tied = self._values[number]
+            self._done[number] = Run(varied, *outcome, tied=tied, reused=reused)
+            if callback is not None:
+                callback(self._done[number])
+
+        for number, job in enumerate(self._jobs):
+            if store and (outcome := store.load(job)):
+                record(number, outcome, reused=True)
+        try:
+            with contextlib.closing(self._outcomes()) as outcomes:
+                for number, outcome in outcomes:
+                    if store:
+                        store.save(self._jobs[number], outcome)
+                    record(number, outcome, reused=False)
+        finally:
+            if self._folder is not None:
+                write_json(self._folder / "sweep.json", self.to_dict())
+                write_csv(self._folder / "sweep.csv", *sweep_sheet(self.runs))
+
+    def _outcomes(self) -> Outcomes:
+        jobs = {number: job for number, job in enumerate(self._jobs) if number not in self._done}
+        if self._scheduler is not None and jobs:
+            return run_on_cluster(pickle.dumps(self._places), jobs, self._scheduler)
+        return run_locally(pickle.dumps(self._places), jobs, self._processes)
+
+
+def _one_thread(given: dict[str, Any]) -> dict[str, Any]:
+    """The method options of each run. One thread each makes the plans the same wherever they are found."""
+    settled = resolve(given)
+    method = {name: getattr(settled, name) for name in given if given[name] != "auto"} | {
+        "method": settled.method
+    }
+    return method | ({"workers": 1} if "workers" in APPLIES[settled.method] else {})
+
+
+def _refuse_overridden(instance: Instance, grid: Grid) -> None:
+    """A column wins over an option, so varying an option that a full column hides would change nothing."""
+    for name in grid.names:
+        table = instance.points if name == "manual_cost" else instance.sites
+        for header in (name, _ALSO_HIDDEN_BY.get(name, name)):
+            column = getattr(table, header, None)
+            if column is not None and not np.isnan(column).any():
+                raise InputError(
+                    f"{table.source}: every row has its own {header}, so varying {name} would change "
+                    "nothing. Remove that column, or empty some of its cells."
+                )

@@ -1,0 +1,97 @@
+"""One run of a sweep: what is asked, and what comes back."""
+
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from nestloc.errors import InfeasibleError, NestlocError
+from nestloc.problem.instance import Instance
+from nestloc.problem.options import ProblemOptions
+from nestloc.problem.places import Places
+from nestloc.problem.result import FORMAT, Result
+
+Values = dict[str, float]
+
+
+class Job(NamedTuple):
+    """All that a worker needs, besides the places."""
+
+    problem: ProblemOptions
+    method: dict[str, Any]
+
+
+class Outcome(NamedTuple):
+    """What a worker sends back. The fields are those of `Run`."""
+
+    status: str
+    result: Result | None = None
+    message: str | None = None
+
+
+Outcomes = Generator[tuple[int, Outcome], None, None]
+"""Each job's number and outcome, as they finish."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """One row of a sweep."""
+
+    varied: Values
+    status: str
+    """`optimal` or `feasible` as in a result; else `infeasible` or `failed`."""
+    result: Result | None = None
+    message: str | None = None
+    """Why there is no plan."""
+    tied: Values = field(default_factory=dict)
+    """The options that followed the varied ones."""
+    reused: bool = False
+    """Whether it was found in the sweep's folder, not solved again."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """A result's JSON form plus `varied`. With no plan, the same keys are there, and empty."""
+        if self.result is not None:
+            document = self.result.to_dict()
+        else:
+            unknown = (
+                "stopped_by",
+                "method",
+                "solver",
+                "total_cost",
+                "lower_bound",
+                "gap",
+                "seconds",
+                "costs",
+            )
+            document = {"format": FORMAT, "status": self.status, "message": self.message}
+            document |= dict.fromkeys(unknown) | {"nests": [], "assignments": {}}
+        return document | {"varied": json_values(self.varied), "tied": json_values(self.tied)}
+
+
+def json_values(values: Values) -> dict[str, Any]:
+    """JSON has no infinity, so that is the text `inf`."""
+    return {name: "inf" if value == float("inf") else value for name, value in values.items()}
+
+
+def perform(places: Places, job: Job) -> Outcome:
+    """Solve one job. Whatever goes wrong is an outcome too, since one run must not end a sweep."""
+    from nestloc.methods.solve import solve
+
+    try:
+        result = solve(Instance(places, job.problem, {}), **job.method)
+    except InfeasibleError as error:
+        return Outcome("infeasible", message=str(error))
+    except NestlocError as error:
+        return Outcome("failed", message=str(error))
+    except Exception as error:
+        return Outcome("failed", message=f"{type(error).__name__}: {error}")
+    if result.stopped_by == "interrupt":
+        return Outcome("failed", message="The run was interrupted.")
+    return Outcome(result.status, result)
+
+
+def series(runs: Iterable[Run]) -> dict[tuple[tuple[str, float], ...], list[Run]]:
+    """Group the runs that differ only in the first varied option, by the values of the others."""
+    groups: dict[tuple[tuple[str, float], ...], list[Run]] = {}
+    for run in runs:
+        groups.setdefault(tuple(run.varied.items())[1:], []).append(run)
+    return groups

@@ -1,0 +1,40 @@
+"""A sweep as a table, one row per run."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from nestloc.analysis.sweep.run import Run, series
+from nestloc.io.results import Sheet
+
+_FIGURES = (
+    "nests",
+    "construction",
+    "flight",
+    "manual",
+    "total_cost",
+    "saving",
+    "lower_bound",
+    "gap",
+    "seconds",
+)
+
+
+def sweep_sheet(runs: Sequence[Run]) -> Sheet:
+    """`saving` is the share saved against the first plan of the run's series, as in the paper's Table 2."""
+    rows = []
+    for members in series(runs).values():
+        first = next((run.result.total_cost for run in members if run.result), 0.0)
+        rows += [
+            [*(run.varied | run.tied).values(), run.status, *_figures(run, first), run.message]
+            for run in members
+        ]
+    options = [*runs[0].varied, *runs[0].tied] if runs else []
+    return Sheet([*options, "status", *_FIGURES, "message"], rows)
+
+
+def _figures(run: Run, first: float) -> list[Any]:
+    if (result := run.result) is None:
+        return [None] * len(_FIGURES)
+    costs, saving = result.costs, 1 - result.total_cost / first if first else None
+    parts = [costs.construction, costs.flight, costs.manual, result.total_cost]
+    return [len(result.nests), *parts, saving, result.lower_bound, result.gap, result.seconds]

@@ -1,0 +1,28 @@
+"""`nestloc evaluate`."""
+
+from nestloc.analysis.workload import WorkloadOptions
+from nestloc.cli.deliver import deliver, prepare
+from nestloc.cli.flags import Given, JsonFlag, OutFlag, PointsArgument, with_options
+from nestloc.cli.layout import NestsFlag, PlanFlag, layout
+from nestloc.cli.terminal import load
+from nestloc.io.options import ReadOptions
+from nestloc.problem.options import ProblemOptions
+from nestloc.report.options import OutputOptions
+
+
+@with_options(ReadOptions, ProblemOptions, WorkloadOptions, OutputOptions)
+def evaluate(
+    points: PointsArgument,
+    given: Given,
+    nests: NestsFlag = None,
+    plan: PlanFlag = None,
+    as_json: JsonFlag = False,
+    out: OutFlag = None,
+) -> None:
+    """Cost a given layout, with the best chain for each point."""
+    from nestloc.analysis.evaluate import evaluate as evaluate_layout
+
+    instance = load(points, given)
+    ids = layout(instance, nests, plan)
+    prepare(given, out, instance)
+    deliver(instance, evaluate_layout(instance, ids), given, as_json=as_json, out=out)

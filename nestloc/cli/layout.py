@@ -1,0 +1,60 @@
+"""How `evaluate` and `simulate` are told which nests are open."""
+
+import csv
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nestloc.cli.terminal import tell
+from nestloc.errors import InputError
+from nestloc.io.results import load_result
+from nestloc.options import flag
+from nestloc.problem.instance import Instance
+
+NestsFlag = Annotated[
+    list[str] | None, typer.Option("--nests", metavar="ID,ID", help="The ids of the sites that hold a nest.")
+]
+PlanFlag = Annotated[
+    Path | None, typer.Option("--plan", metavar="FILE", help="Take the nests from this result.json instead.")
+]
+
+
+def layout(instance: Instance, nests: list[str] | None, plan: Path | None) -> list[str]:
+    """The ids of the nests, with a warning wherever the plan to be costed is not quite what was given."""
+    if bool(nests) == (plan is not None):
+        raise InputError("Name the layout with either --nests ID,ID or --plan result.json.")
+    ids = (
+        _from_plan(instance, plan)
+        if plan
+        else [id_ for text in nests or [] for id_ in _split(instance, text)]
+    )
+    sites = zip(instance.sites.ids, instance.required, strict=True)
+    if added := [site for site, required in sites if required and site not in ids]:
+        tell(
+            f"Warning: existing and required sites are always open, so these are added: {', '.join(added)}.",
+            "yellow",
+        )
+    return ids
+
+
+def _split(instance: Instance, text: str) -> list[str]:
+    """As one line of CSV, so that an id with a comma can stand in double quotes."""
+    if text in instance.sites.index:
+        return [text]
+    rows = csv.reader(text.splitlines(), skipinitialspace=True)
+    return [id_.strip() for row in rows for id_ in row if id_.strip()]
+
+
+def _from_plan(instance: Instance, path: Path) -> list[str]:
+    result, now = load_result(path), instance.options.as_json()
+    changes = [
+        f"{flag(name)} was {result.options.get(name, 'not set')} and is now {now.get(name, 'not set')}"
+        for name in instance.options.specs()
+        if result.options and result.options.get(name) != now.get(name)
+    ]
+    if changes:
+        tell(
+            f"Warning: only the nests are taken from {path}, not its options: {'; '.join(changes)}.", "yellow"
+        )
+    return result.nests

@@ -1,0 +1,70 @@
+"""`nestloc simulate`."""
+
+import dataclasses
+
+from nestloc.analysis.losses import NestLoss
+from nestloc.analysis.simulate import Sample, Simulation, SimulationOptions
+from nestloc.analysis.simulate import simulate as simulate_layout
+from nestloc.cli.flags import Given, JsonFlag, OutFlag, PointsArgument, with_options
+from nestloc.cli.layout import NestsFlag, PlanFlag, layout
+from nestloc.cli.terminal import load, print_json, print_table, say
+from nestloc.io.files import output_folder, write_csv, write_json
+from nestloc.io.options import ReadOptions
+from nestloc.problem.options import ProblemOptions
+from nestloc.report.wording import count, money, percent
+
+_LOSSES_SHOWN = 15
+
+
+@with_options(ReadOptions, ProblemOptions, SimulationOptions)
+def simulate(
+    points: PointsArgument,
+    given: Given,
+    nests: NestsFlag = None,
+    plan: PlanFlag = None,
+    as_json: JsonFlag = False,
+    out: OutFlag = None,
+) -> None:
+    """Draw nest failures at random for a given layout, and price the loss of each nest."""
+    instance = load(points, given)
+    ids = layout(instance, nests, plan)
+    if out is not None:
+        output_folder(out)
+    simulation = simulate_layout(instance, ids, **SimulationOptions.pick(given))
+    if as_json:
+        print_json(simulation.to_dict())
+    else:
+        _print_samples(simulation)
+        _print_losses(simulation.losses)
+    if out is not None:
+        write_json(out / "simulation.json", simulation.to_dict())
+        header = [entry.name for entry in dataclasses.fields(NestLoss)]
+        write_csv(out / "losses.csv", header, map(dataclasses.astuple, simulation.losses))
+
+
+def _print_samples(simulation: Simulation) -> None:
+    samples: dict[str, Sample] = {"Independent": simulation}
+    if simulation.zone_stress is not None:
+        samples[f"Zones down {percent(simulation.zone_failure_prob or 0)}"] = simulation.zone_stress
+    nests, expected = count(len(simulation.nests), "nest"), money(simulation.expected_cost)
+    say(f"{simulation.draws:,} draws of {nests}, seed {simulation.seed}. The formula gives {expected}.\n")
+    print_table(
+        ["Failures", "Mean cost", "Standard error", "95th percentile", "Visits by crews"],
+        [
+            [name, money(one.mean_cost), money(one.std_error), money(one.p95_cost), percent(one.crew_share)]
+            for name, one in samples.items()
+        ],
+    )
+
+
+def _print_losses(losses: list[NestLoss]) -> None:
+    say("\nIf one nest were lost for the whole horizon:\n")
+    print_table(
+        ["Nest", "Extra cost", "Points affected", "Left to crews"],
+        [
+            [loss.nest, money(loss.extra_cost), f"{loss.points_affected:,}", f"{loss.points_left_to_crews:,}"]
+            for loss in losses[:_LOSSES_SHOWN]
+        ],
+    )
+    if len(losses) > _LOSSES_SHOWN:
+        say(f"... and {len(losses) - _LOSSES_SHOWN:,} more; --json and --out give them all.")

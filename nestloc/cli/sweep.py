@@ -1,0 +1,115 @@
+"""`nestloc sweep`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from nestloc.analysis.sweep.driver import Sweep
+from nestloc.analysis.sweep.grid import Grid
+from nestloc.analysis.sweep.run import Run
+from nestloc.analysis.sweep.table import sweep_sheet
+from nestloc.cli.deliver import prepare
+from nestloc.cli.flags import Given, JsonFlag, PointsArgument, with_options
+from nestloc.cli.terminal import load, print_json, print_table, say, tell
+from nestloc.errors import InfeasibleError, InputError, SolverError
+from nestloc.io.files import remove
+from nestloc.io.options import ReadOptions
+from nestloc.methods.options import MethodOptions
+from nestloc.options import flag
+from nestloc.problem.options import ProblemOptions
+from nestloc.report.options import FIGURE_FORMATS, OutputOptions
+from nestloc.report.wording import money, setting
+
+VaryFlag = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=VALUES",
+        help="A problem option and its values: radius=1,2,3 or radius=FIRST:LAST:STEP. Repeat it for a grid.",
+    ),
+]
+TieFlag = Annotated[
+    list[str] | None,
+    typer.Option(metavar="RULE", help="Let an option follow a varied one: 'manual_cost=10*flight_cost'."),
+]
+SchedulerFlag = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler, not to local processes."),
+]
+FolderFlag = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Keep the runs, the table and the chart here, and resume from it."),
+]
+
+
+@with_options(ReadOptions, ProblemOptions, MethodOptions, OutputOptions, without=("street_map", "tiles"))
+def sweep(
+    points: PointsArgument,
+    given: Given,
+    vary: VaryFlag = None,
+    tie: TieFlag = None,
+    scheduler: SchedulerFlag = None,
+    as_json: JsonFlag = False,
+    out: FolderFlag = None,
+) -> None:
+    """Solve again and again while problem options vary."""
+    grid = Grid.parse(vary or [], tie or [])
+    for name in set(grid.names) & set(given):
+        raise InputError(
+            f"{flag(name)} is set by the sweep, so the value given to it would be ignored. Drop it."
+        )
+    varied, tied = next(iter(grid))
+    instance = load(points, given | varied | tied)
+    prepare(given, out)
+    planned = Sweep(instance, grid, out, scheduler, MethodOptions.pick(given))
+    charts = {} if out is None else {suffix: out / f"sweep.{suffix}" for suffix in FIGURE_FORMATS}
+    remove(charts.values())
+
+    try:
+        planned.finish(lambda run: tell(f"[{len(planned.runs)}/{len(planned)}] {_progress(run)}"))
+    except KeyboardInterrupt:
+        _print(planned, as_json)
+        resume = "The same command resumes." if out else "With --out DIR, a sweep can be resumed."
+        tell(f"Interrupted after {len(planned.runs)} of {len(planned)} runs. {resume}", "yellow")
+        raise typer.Exit(130) from None
+
+    _print(planned, as_json)
+    _require_a_plan(planned.runs)
+    if charts:
+        from nestloc.report.figure_files import write_sweep_figure
+
+        chart = charts[given.get("figures", "png")]
+        write_sweep_figure(planned.runs, chart)
+        tell(f"The chart is {chart}, and the table {chart.with_suffix('.csv')}.")
+
+
+def _progress(run: Run) -> str:
+    outcome = f"{money(run.result.total_cost)}" if run.result else f"{run.status}. {run.message}"
+    return f"{setting(run.varied)}: {outcome.splitlines()[0]}" + (" (reused)" if run.reused else "")
+
+
+def _print(planned: Sweep, as_json: bool) -> None:
+    if as_json:
+        print_json(planned.to_dict())
+    elif runs := planned.runs:
+        options = [*runs[0].varied, *runs[0].tied]
+        header = [*options, "nests", "build", "flights", "crews", "total", "saving", "gap"]
+        say()
+        print_table(header, [_cells(row, options) for row in sweep_sheet(runs).records()], text_columns=0)
+
+
+def _cells(row: dict[str, Any], options: list[str]) -> list[str]:
+    values = [f"{row[name]:,.10g}" for name in options]
+    if row["total_cost"] is None:
+        return [*values, "", "", "", "", row["status"], "", ""]
+    costs = [money(row[name]) for name in ("construction", "flight", "manual", "total_cost")]
+    shares = ["" if row[name] is None else f"{row[name]:z.2%}" for name in ("saving", "gap")]
+    return [*values, f"{row['nests']:,}", *costs, *shares]
+
+
+def _require_a_plan(runs: list[Run]) -> None:
+    """Exit code 0 promises a plan, so a sweep without any ends as its runs did."""
+    if not any(run.result for run in runs):
+        failed = [run for run in runs if run.status == "failed"]
+        error = SolverError if failed else InfeasibleError
+        raise error(f"No run of the sweep gave a plan. {(failed or runs)[0].message}")

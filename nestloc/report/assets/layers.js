@@ -1,0 +1,76 @@
+// The layers of the map, as Plotly traces. They are built for the part in view, so a large town stays quick.
+
+const MOST_POINTS = 2500; // With more in view, their dots are left out and their lines show where they are.
+const MOST_NUMBERED = 120; // With more nests in view, their numbers would cover the map.
+
+/** Paths as Plotly wants them: all in one list, with a gap after each. */
+function joined(paths, line) {
+  const flat = paths.flatMap((path) => [...path, [null, null]]);
+  return {
+    x: flat.map((at) => at[0]), y: flat.map((at) => at[1]),
+    mode: "lines", hoverinfo: "skip", line: { simplify: false, ...line },
+  };
+}
+
+/** One path per nest, out to each of its points and back: far fewer paths than one per point. */
+function stars({ points, nests }, level, isNear) {
+  const paths = nests.at.map((at) => [at]);
+  points.chain.forEach(({ [level]: j }, i) => {
+    if (j >= 0 && (isNear(points.at[i]) || isNear(nests.at[j]))) paths[j].push(points.at[i], nests.at[j]);
+  });
+  return paths.filter((path) => path.length > 1);
+}
+
+/** Markers for the given rows of a table. `meta` and `customdata` tell a hover which entry it is. */
+function markers(map, kind, rows, marker) {
+  const at = rows.map((k) => map[kind].at[k]);
+  return {
+    x: at.map((p) => p[0]), y: at.map((p) => p[1]), mode: "markers", hoverinfo: "none",
+    meta: kind, customdata: rows, marker: { line: { color: "white", width: 0.8 }, ...marker },
+  };
+}
+
+/** Whether a position is in the view, widened on each side by a share of its size. */
+function within({ x, y }, margin) {
+  const inside = (value, [low, high]) => Math.abs(value - (low + high) / 2) <= (0.5 + margin) * (high - low);
+  return (at) => inside(at[0], x) && inside(at[1], y);
+}
+
+/** The layers, bottom first. `key` is the sign beside a layer's checkbox. */
+function layers(map, view, colours) {
+  const { points, nests, depots } = map;
+  const rowsOf = (table, test) => [...table.at.keys()].filter((k) => test(table.at[k]));
+  const isNear = points.at.length > MOST_POINTS ? within(view, 0.25) : () => true;
+  const crowded = rowsOf(points, within(view, 0)).length > MOST_POINTS;
+  const numbered = rowsOf(nests, within(view, 0)).length <= MOST_NUMBERED;
+  const badge = nests.at.length < 1000 ? 20 : 27;
+  const dotted = crowded ? [] : rowsOf(points, isNear);
+  const nearNests = rowsOf(nests, isNear);
+  const hasBackup = (i) => points.chain[i][1] >= 0;
+  const dots = (rows, color) => ({ key: "●", colour: color, ...markers(map, "points", rows, { color, size: numbered ? 7 : 5 }) });
+
+  const levels = map.levels.map(({ name, colour }, level) => ({
+    name, key: "━", colour, opacity: 0.6,
+    ...joined(stars(map, level, isNear), { color: colour, width: crowded ? 0.5 : 1.1 }),
+  }));
+  const rings = joined(nearNests.map((j) => nests.ring[j]), { color: "#c3cedd", width: 1 });
+  const traces = [
+    { name: "Reach", key: "◯", colour: colours.muted, absent: !nests.ring.some((ring) => ring.length), ...rings },
+    ...levels.reverse(),
+    { name: "Point", ...dots(dotted.filter(hasBackup), colours.muted) },
+    { name: "Point with no backup", ...dots(dotted.filter((i) => !hasBackup(i)), colours.crew) },
+    {
+      name: "Depot", key: "■", colour: colours.crew, absent: !depots.at.length,
+      ...markers(map, "depots", rowsOf(depots, isNear), { color: colours.crew, size: numbered ? 14 : 8, symbol: "square" }),
+    },
+    {
+      name: "Nest", key: "⬤", colour: colours.ink,
+      ...markers(map, "nests", nearNests, { color: colours.ink, size: numbered ? badge : crowded ? 6 : 10 }),
+      ...(numbered && {
+        mode: "markers+text", text: nearNests.map((j) => `${j + 1}`),
+        textfont: { color: "white", size: nests.at.length < 100 ? 11 : 9 },
+      }),
+    },
+  ];
+  return { traces: traces.filter((trace) => !trace.absent), crowded, numbered };
+}

@@ -1,0 +1,84 @@
+"""Sweeps on a real Dask scheduler and real workers, all on loopback."""
+
+import importlib.util
+import socket
+import subprocess
+import sys
+
+import pytest
+from tests.support import need
+
+from nestloc.analysis.sweep import cluster, sweep
+from nestloc.errors import SolverError
+from tests.analysis.towns import town
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts `dask ...` processes, and ends them after the test."""
+    need(importlib.util.find_spec("distributed") is not None, "Dask (the cluster extra)")
+    processes = []
+
+    def dask(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        processes.append(subprocess.Popen(command, cwd=tmp_path))
+        return processes[-1]
+
+    yield dask
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_costs(start, address):
+    from distributed import Client
+
+    start("scheduler", "--port", address.rpartition(":")[2])
+    victim, _ = (start("worker", address, "--nthreads", "1", "--no-nanny", "--name", name) for name in "ab")
+    vary, lost = {"radius": [0.1, 2.5, 3], "levels": [1, 3]}, []
+
+    with Client(address, timeout=60, set_as_default=False) as observer:
+        observer.wait_for_workers(2, timeout=60)
+
+        def kill_one(run):
+            """Once, at a moment when the victim has work in hand."""
+            if not lost:
+                workers = observer.scheduler_info()["workers"]
+                lost.extend(
+                    task
+                    for at, tasks in observer.processing().items()
+                    if workers[at]["name"] == "a"
+                    for task in tasks
+                )
+                if lost:
+                    victim.kill()
+
+        remote = sweep(town(), vary, scheduler=address, callback=kill_one)
+    assert lost
+    assert victim.poll() is not None
+    assert [run.status for run in remote] == ["infeasible", "optimal", "optimal"] * 2
+    for there, here in zip(remote, sweep(town(), vary, workers=1), strict=True):
+        assert (there.result and there.result.total_cost) == (here.result and here.result.total_cost)
+
+
+def test_a_scheduler_that_does_not_answer(start, monkeypatch):
+    monkeypatch.setattr(cluster, "PATIENCE", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        with pytest.raises(SolverError, match="No Dask scheduler answers"):
+            sweep(town(), {"radius": [2]}, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_without_dask_the_extra_is_named(monkeypatch, address):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(SolverError, match=r"pip install.*cluster"):
+        sweep(town(), {"radius": [2]}, scheduler=address)

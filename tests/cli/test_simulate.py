@@ -1,0 +1,22 @@
+import json
+
+from tests.analysis.towns import write_town
+
+
+def test_the_mean_agrees_with_evaluate_and_the_files_with_the_json(cli, tmp_path):
+    layout = [*write_town(tmp_path), "--nests", "A,B,C", "--json"]
+    drawn = cli("simulate", *layout, "--draws", "5000", "--seed", "7", "--out", tmp_path / "out").json
+    assert (drawn["draws"], drawn["seed"], drawn["zone_stress"]) == (5000, 7, None)
+    assert abs(drawn["mean_cost"] - cli("evaluate", *layout).json["total_cost"]) < 4 * drawn["std_error"]
+    assert json.loads((tmp_path / "out" / "simulation.json").read_text()) == drawn
+    lines = (tmp_path / "out" / "losses.csv").read_text().splitlines()
+    assert [line.split(",")[0] for line in lines] == ["nest", "B", "A", "C"]
+
+
+def test_the_zone_column_gives_a_stress_case(cli, tmp_path):
+    arguments = ["simulate", *write_town(tmp_path), "--nests", "A,B,C", "--zone-failure-prob"]
+    drawn = cli(*arguments, "0.2", "--json").json
+    assert 0.18 < drawn["zone_stress"]["crew_share"] < 0.22  # A and B now always fail as one.
+    assert drawn["crew_share"] < 0.06
+    assert "Zones down 20.0%" in cli(*arguments, "0.2").out
+    assert cli(*arguments, "0.3").code == 2

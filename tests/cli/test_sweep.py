@@ -1,0 +1,66 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.analysis.towns import write_town
+
+
+@pytest.fixture
+def town(tmp_path):
+    return write_town(tmp_path)
+
+
+def test_json_table_and_chart(cli, town, tmp_path):
+    out = tmp_path / "out"
+    arguments = ["sweep", *town, "--vary", "radius=1,inf", "--max-nests", "1", "--workers", "1", "--out", out]
+    done = cli(*arguments, "--json")
+    infeasible, solved = done.json["runs"]
+    assert done.code == 0
+    assert (infeasible["status"], infeasible["varied"]) == ("infeasible", {"radius": 1.0})
+    assert (solved["varied"], solved["nests"]) == ({"radius": "inf"}, ["B"])
+    assert json.loads((out / "sweep.json").read_text()) == done.json
+    assert (out / "sweep.png").exists()
+
+    again = cli(*arguments, "--figures", "svg")
+    assert again.err.count("(reused)") == 2
+    assert f"{solved['total_cost']:,.0f}" in again.out
+    assert "infeasible" in again.out
+    assert {path.name for path in out.iterdir()} == {"runs", "sweep.json", "sweep.csv", "sweep.svg"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        (["--vary", "max_nests=1"], 3, "No run of the sweep gave a plan"),
+        (["--vary", "radius=2", "--solver", "no-such-solver"], 4, "no-such-solver"),
+        (["--vary", "radius=1,2", "--radius", "3"], 2, "--radius is set by the sweep"),
+        (["--vary", "radius=1,2", "--figures", "svg"], 2, "no effect without --out"),
+        ([], 2, "needs an option to vary"),
+    ],
+)
+def test_exit_codes(cli, town, arguments, code, message):
+    done = cli("sweep", *town, *arguments)
+    assert done.code == code
+    assert message in done.err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C to a process group")
+def test_ctrl_c_prints_and_keeps_the_finished_runs(town, tmp_path):
+    command = [sys.executable, "-c", "from nestloc.cli.main import main; main()", "sweep", *town]
+    command += ["--vary", "radius=2:5000:1", "--workers", "1", "--json", "--out", tmp_path / "out"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+        assert process.stderr.readline().startswith("[1/4999]")
+        os.killpg(process.pid, signal.SIGINT)
+        out, err = process.communicate()
+    assert process.returncode == 130
+    assert "Traceback" not in err
+    runs = json.loads(out)["runs"]
+    assert {run["status"] for run in runs} == {"optimal"}
+    assert len(list((tmp_path / "out" / "runs").iterdir())) >= len(runs)
+    with pytest.raises(ProcessLookupError):
+        os.killpg(process.pid, 0)  # No worker is left behind.
