@@ -1,14 +1,21 @@
-"""An instance from arrays."""
+"""An instance from arrays. They become tables, and pass the same checks as files."""
 
 from typing import Any
 
 import numpy as np
 
+from nestloc.errors import InputError
+from nestloc.io.read import read
+from nestloc.io.reader.roles import SITE_NUMBERS
+from nestloc.io.tables.cells import Cells, text_of
+from nestloc.io.tables.frames import as_column, from_columns
+from nestloc.options import reject_unknown
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
-from nestloc.problem.places import Distances, Places, Points, Sites, Table
 
-_PER_SITE = ("failure_prob", "radius", "fixed_cost", "purchase_cost", "install_cost", "maintenance_cost")
+_BY_POINT = {"point_ids": "id", "names": "name", "categories": "category"}
+_BY_POINT |= {name: name for name in ("minutes", "manual_cost_per_visit", "depot_distance")}
+_BY_SITE = {"site_ids": "id", "status": "status", "zones": "zone"} | {name: name for name in SITE_NUMBERS}
 
 
 def from_arrays(
@@ -18,43 +25,97 @@ def from_arrays(
     sites: Any = None,
     depots: Any = None,
     geographic: bool = False,
-    **given: Any,
+    **options: Any,
 ) -> Instance:
-    """An instance from coordinates, one row per place."""
-    xy = np.array(points, dtype=float)
-    site_xy = xy if sites is None else np.array(sites, dtype=float)
+    """An instance from coordinates: rows of (x, y) in km, or of (lon, lat) if `geographic`.
+
+    The sites default to the points. The keywords are the problem options, and these, each one value for
+    all or one for each. None in an array takes the default; NaN is an error.
+
+    - By point: `point_ids`, `names`, `categories`, `minutes`, `manual_cost_per_visit`, `depot_distance`.
+    - By site: `site_ids`, `status`, `zones`, `failure_prob`, `radius`, `fixed_cost` and its parts.
+
+    >>> from_arrays([[0, 0], [1, 0]], 52, depots=[3, 0], failure_prob=[0.1, 0.3])
+    <Instance: 2 points, 2 sites, 4 pairs>
+    """
+    by_point, by_site, problem = _sorted_out(visits_per_year, options)
+    by_point |= _coordinates("points", points, geographic)
     if sites is None:
-        given.setdefault("site_ids", given.get("point_ids"))
-    crews = None if depots is None else np.array(depots, dtype=float).reshape(-1, 2)
-    rest = {"depots": None if crews is None else Table(ids=_ids(None, len(crews)), coords=crews)}
-    return _build(len(xy), len(site_xy), xy, site_xy, visits_per_year, given, geographic=geographic, **rest)
-
-
-def from_distance_matrix(distances: Any, visits_per_year: Any, **given: Any) -> Instance:
-    """An instance from km, points by sites. NaN or inf is out of reach."""
-    km = np.array(distances, dtype=float)
-    point, site = np.nonzero(np.isfinite(km))
-    pairs = Distances(point, site, km[point, site])
-    return _build(len(km), km.shape[1], None, None, visits_per_year, given, distances=pairs)
-
-
-def _build(
-    n: int, m: int, xy: Any, site_xy: Any, visits: Any, given: dict[str, Any], **rest: Any
-) -> Instance:
-    manual, status = given.pop("manual_cost_per_visit", None), given.pop("status", None)
-    points = Points(
-        ids=_ids(given.pop("point_ids", None), n),
-        coords=xy,
-        visits_per_year=np.full(n, visits, dtype=float),
-        manual_cost_per_visit=None if manual is None else np.full(n, manual, dtype=float),
+        by_site = {role: by_point[role] for role in ("id", "name") if role in by_point} | by_site
+    by_site |= _coordinates("sites", points if sites is None else sites, geographic)
+    return read(
+        _table("points", by_point),
+        sites=_table("sites", by_site),
+        depots=None if depots is None else _table("depots", _coordinates("depots", depots, geographic)),
+        trust_coordinates=True,  # The caller has said what the numbers are.
+        **problem,
     )
-    own: Any = {
-        name: np.array(given.pop(name), dtype=float) for name in _PER_SITE if np.ndim(given.get(name))
-    }
-    status = None if status is None else tuple(np.broadcast_to(status, m).tolist())
-    sites = Sites(ids=_ids(given.pop("site_ids", None), m), coords=site_xy, status=status, **own)
-    return Instance(Places(points, sites, **rest), ProblemOptions.from_keywords(given), {})
 
 
-def _ids(given: Any, count: int) -> tuple[str, ...]:
-    return tuple(map(str, range(1, count + 1) if given is None else given))
+def from_distance_matrix(distances: Any, visits_per_year: Any, **options: Any) -> Instance:
+    """An instance from km, with a row for each point and a column for each site. NaN or inf is out of reach.
+
+    The keywords are those of `from_arrays`. Where nests can fail, give `manual_cost_per_visit` or
+    `depot_distance`. The radius is 2 km unless it is given. A data frame's labels are the ids.
+
+    >>> from_distance_matrix([[1, 2], [5, 1]], [52, 12], depot_distance=4)
+    <Instance: 2 points, 2 sites, 3 pairs>
+    """
+    by_point, by_site, problem = _sorted_out(visits_per_year, options)
+    km = _numbers("distances", distances)
+    if km.ndim != 2 or not km.size:
+        raise InputError(
+            f"distances: needs a row for each point and a column for each site, not shape {km.shape}."
+        )
+    for columns, count, axis in ((by_point, len(km), "index"), (by_site, km.shape[1], "columns")):
+        labels = getattr(distances, axis) if hasattr(distances, "iloc") else range(1, count + 1)
+        if len(ids := columns.setdefault("id", list(labels))) != count:
+            name = "point_ids" if axis == "index" else "site_ids"
+            raise InputError(f"{name}: {len(ids):,} ids for a matrix of shape {km.shape}. Give {count:,}.")
+    matrix = from_columns("distances", "matrix", ["km", *by_site["id"]], [by_point["id"], *km.T])
+    return read(_table("points", by_point), sites=_table("sites", by_site), distances=matrix, **problem)
+
+
+def _sorted_out(visits_per_year: Any, options: dict[str, Any]) -> tuple[dict[str, Any], ...]:
+    """The columns of the points, those of the sites, and the problem options."""
+    reject_unknown(options, dict.fromkeys([*_BY_POINT, *_BY_SITE, *ProblemOptions.specs()]))
+    by_point, by_site, problem = {"visits_per_year": as_column(visits_per_year)}, {}, {}
+    for name, value in options.items():
+        column = as_column(value)
+        is_single = not isinstance(column, list | np.ndarray)
+        if value is None or (name in ProblemOptions.specs() and (is_single or name not in _BY_SITE)):
+            problem[name] = column
+        elif name.endswith("_ids") and is_single:
+            raise InputError(f"{name}: needs a list, with one id for each.")
+        elif name in _BY_POINT:
+            by_point[_BY_POINT[name]] = column
+        else:
+            by_site[_BY_SITE[name]] = column
+    return by_point, by_site, ProblemOptions.pick(problem)
+
+
+def _numbers(name: str, values: Any) -> np.ndarray:
+    try:
+        return np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name}: needs an array of numbers, with rows of equal length ({error}).") from None
+
+
+def _coordinates(name: str, values: Any, geographic: bool) -> dict[str, Any]:
+    coords = np.atleast_2d(_numbers(name, values))
+    if coords.ndim != 2 or coords.shape[1] != 2:
+        raise InputError(f"{name}: needs a row of two coordinates for each, not shape {np.shape(values)}.")
+    return dict(zip(("lon", "lat") if geographic else ("x_km", "y_km"), coords.T, strict=True))
+
+
+def _table(name: str, columns: dict[str, Any]) -> Cells:
+    cells = from_columns(name, "arrays", list(columns), list(columns.values()))
+    for header, column in zip(cells.headers, cells.columns, strict=True):
+        # A table reads NaN as an empty cell. In an array it is more likely the trace of a failed sum.
+        if header in (*SITE_NUMBERS, "manual_cost_per_visit", "visits_per_year"):
+            for k, cell in enumerate(column):
+                if isinstance(cell, float | np.floating) and not text_of(cell):
+                    raise InputError(
+                        f"{name}, row {k + 1}, column '{header}': NaN is not a number. Correct it."
+                    )
+    return cells

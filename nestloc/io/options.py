@@ -1,5 +1,7 @@
 """The options that say where the input is and how to read it."""
 
+# ruff: noqa: RUF009  (`option` builds a dataclass field, which is no shared default)
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +27,6 @@ class ReadOptions(Options):
         None, "Name a column: id=Code, sites.id=Ref, id=none.", metavar="ROLE=HEADER", repeatable=True
     )
     sheet: Any = option(None, "Sheet of a workbook: NAME, or sites=NAME.", metavar="NAME", repeatable=True)
-    encoding: str | None = option(None, "Of text files that are not Unicode, as cp1251.", metavar="NAME")
+    encoding: Any = option(None, "Of text files: cp1251, or sites=cp1251.", metavar="NAME", repeatable=True)
     decimal: str | None = option(None, "The decimal mark, where in doubt.", choices=("point", "comma"))
     trust_coordinates: bool = option(False, "Accept coordinates that look like a slip.")

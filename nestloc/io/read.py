@@ -1,44 +1,41 @@
 """From the user's files to an instance."""
 
-import csv
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from nestloc.errors import InputError
 from nestloc.io.options import ReadOptions
+from nestloc.io.orlib import read_orlib
+from nestloc.io.reader.assemble import read_places
+from nestloc.io.scenario import read_scenario
+from nestloc.io.tables.source import as_path
+from nestloc.methods.options import MethodOptions
 from nestloc.options import reject_unknown
-from nestloc.problem import geometry
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
-from nestloc.problem.places import Places, Points, Sites, Table
 
 
 def read(points: Any, **options: Any) -> Instance:
-    """Read clean CSV files."""
+    """Read an instance.
+
+    `points` is a table, or the path of a scenario .toml. A table is the path of a CSV, xlsx, xls, ods or
+    GeoJSON file, a data frame, a GeoDataFrame or a dict of columns. The keywords are the input and problem
+    options of the command line, with `_` for `-`; None means not given.
+
+    Raises `InputError` for input that cannot be used. What is only doubtful is in `instance.places.warnings`.
+
+    >>> read({"x": [0, 1], "y": [0, 0]}, frequency="2/week", depot="centre", radius=1.5)
+    <Instance: 2 points, 2 sites, 4 pairs>
+    """
+    for name in options.keys() & MethodOptions.specs().keys():
+        raise InputError(f"'{name}' is a method option. Give it to nestloc.solve.")
     reject_unknown(options, [*ReadOptions.specs(), *ProblemOptions.specs()])
-    how = ReadOptions(**ReadOptions.pick(options))
-    columns, common = _table(points)
-    geographic = "lon" in columns
-    numbers = _numbers(columns, "visits_per_year", "minutes", "manual_cost_per_visit")
-    tasks = Points(**common, **numbers, categories=columns.get("category"))
-    columns, common = _table(points if how.sites is None else how.sites)
-    numbers = _numbers(columns, "failure_prob", "radius", "fixed_cost")
-    sites = Sites(**common, **numbers, status=columns.get("status"), zones=columns.get("zone"))
-    depots = None if how.depots is None else Table(**_table(how.depots)[1])
-    if how.depot in ("centre", ["centre"]) and tasks.coords is not None:
-        depots = Table(ids=("centre",), coords=geometry.centre(tasks.coords, geographic)[None])
-    places = Places(tasks, sites, depots, geographic=geographic)
-    return Instance(places, ProblemOptions(**ProblemOptions.pick(options)), {})
-
-
-def _table(path: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-    with Path(path).open(encoding="utf-8-sig", newline="") as file:
-        columns = {column[0]: column[1:] for column in zip(*csv.reader(file), strict=True)}
-    coords = np.column_stack(list(_numbers(columns, "lon", "lat", "x", "y").values()))
-    common = {"ids": columns["id"], "coords": coords, "names": columns.get("name"), "source": Path(path).name}
-    return columns, common | {"rows": np.arange(len(coords)) + 2}
-
-
-def _numbers(columns: dict[str, Any], *names: str) -> dict[str, Any]:
-    return {name: np.array([float(c or "nan") for c in columns[name]]) for name in names if name in columns}
+    given = {name: value for name, value in options.items() if value is not None}
+    method_options: dict[str, Any] = {}
+    if (path := as_path(points)) is not None and path.suffix.lower() == ".toml":
+        scenario = read_scenario(path)
+        points, given, method_options = scenario.points, scenario.overridden(given), scenario.method_options
+    if ReadOptions(**ReadOptions.pick(given)).format is not None:
+        points, given = read_orlib(points, given)
+    problem = ProblemOptions(**ProblemOptions.pick(given))
+    places = read_places(points, ReadOptions(**ReadOptions.pick(given)), problem.radius)
+    return Instance(places, problem, method_options)

@@ -26,7 +26,9 @@ def in_space(coords: Floats, geographic: bool) -> Floats:
     if not geographic:
         return coords
     lon, lat = np.radians(coords).T
-    return EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return EARTH_RADIUS_KM * np.column_stack(
+        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    )
 
 
 def centre(coords: Floats, geographic: bool) -> Floats:
@@ -42,6 +44,14 @@ def nearest(origins: Floats, targets: Floats, geographic: bool) -> tuple[Ints, F
     """For each origin, the nearest target and the km to it."""
     _, index = _tree(targets, geographic).query(in_space(origins, geographic))
     return index, distance(origins, targets[index], geographic)
+
+
+def median_spacing(coords: Floats, sample: int) -> float:
+    """The typical km from a planar position to its nearest neighbour, judged on about `sample` of them."""
+    if len(coords) < 2:
+        return 0.0
+    km, _ = _tree(coords, False).query(coords[:: len(coords) // sample + 1], k=2)
+    return float(np.median(km[:, 1]))
 
 
 class RadiusSearch:
@@ -63,7 +73,9 @@ class RadiusSearch:
         total = 0
         for start in range(0, len(self._sites), 256):
             part = slice(start, start + 256)
-            total += self._tree.query_ball_point(self._sites[part], self._radius[part], return_length=True).sum()
+            total += self._tree.query_ball_point(
+                self._sites[part], self._radius[part], return_length=True
+            ).sum()
             if total > give_up_above:
                 break
         return int(total)
@@ -72,7 +84,9 @@ class RadiusSearch:
         """The (point, site) pairs, a bounded number at a time."""
         for sites in np.array_split(np.arange(len(self._sites)), expected // _PAIRS_PER_BATCH + 1):
             if len(sites):
-                found = self._tree.query_ball_point(self._sites[sites], self._radius[sites], return_sorted=False)
+                found = self._tree.query_ball_point(
+                    self._sites[sites], self._radius[sites], return_sorted=False
+                )
                 points = np.concatenate([np.array(near, dtype=np.int32) for near in found])
                 yield points, np.repeat(sites, [len(near) for near in found])
 

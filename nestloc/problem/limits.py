@@ -8,3 +8,15 @@ MAX_LEVELS = 20
 
 MAX_COST = 1e15
 """Any one cost over the horizon. Beyond it a double no longer holds whole units of money."""
+
+MAX_FILE_BYTES = 250_000_000
+"""One input file. A workbook may unpack to four times as much."""
+
+MAX_PLACES = 1_000_000
+"""Rows of points, of sites or of depots."""
+
+MAX_ROWS = 10_000_000
+"""Rows of distances or of edges."""
+
+MAX_CELLS = 50_000_000
+"""Cells of one table."""

@@ -5,6 +5,7 @@ Nothing here depends on a problem option, so one `Places` serves a whole sweep. 
 holds NaN for an empty cell, which then takes the option's value.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -28,6 +29,8 @@ class Table:
     """The file's name, for messages."""
     rows: Ints | None = None
     """The row of the file that each entry came from, as a spreadsheet numbers it."""
+    row_word: str = "row"
+    """What the file calls a row: a GeoJSON file has features."""
 
     def __post_init__(self) -> None:
         freeze_arrays(self)
@@ -47,7 +50,7 @@ class Table:
     def where(self, k: int) -> str:
         """How a message points at an entry: `points.csv, row 14 (Harbour School)`."""
         row = k + 1 if self.rows is None else self.rows[k]
-        return f"{self.source}, row {row} ({self.label(k)})"
+        return f"{self.source}, {self.row_word} {row} ({self.label(k)})"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,9 +90,32 @@ class Distances:
     point: Ints
     site: Ints
     km: Floats
+    complete_to: float = math.inf
+    """The paths of a large network are only followed this many km, so no radius may be larger."""
 
     def __post_init__(self) -> None:
         freeze_arrays(self)
+
+
+@dataclass(frozen=True)
+class ColumnUse:
+    """A column that was given a role, and how its cells were understood."""
+
+    role: str
+    header: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How one table was read. `nestloc check` shows it."""
+
+    table: str
+    source: str
+    format: str
+    rows: int
+    columns: tuple[ColumnUse, ...] = ()
+    other_columns: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,3 +130,6 @@ class Places:
     """Whether coordinates are (lon, lat)."""
     warnings: tuple[str, ...] = ()
     """What the reader found doubtful but usable. The command line prints these."""
+    provenance: tuple[Provenance, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    """What the reader supplied because the input did not say, such as the sites or the ids."""

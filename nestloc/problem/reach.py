@@ -47,8 +47,13 @@ def within(km: Floats, radius: Floats) -> Bools:
 def find_reach(places: Places, radius: Floats, usable: Bools) -> Reach:
     """Pair every point with the usable sites whose radius covers it."""
     if (given := places.distances) is not None:
+        if (widest := radius[usable].max(initial=0)) > given.complete_to:
+            raise InputError(
+                f"The network's paths were followed for {given.complete_to:g} km only, so a radius of "
+                f"{widest:g} km cannot be used. Read the input with --radius {widest:g}."
+            )
         keep = usable[given.site] & within(given.km, radius[given.site])
-        _refuse_too_many(int(keep.sum()), places)
+        refuse_too_many(int(keep.sum()), places.points.source)
         point, site, km = given.point[keep], given.site[keep], given.km[keep]
     else:
         point, site, km = _straight_lines(places, radius, np.flatnonzero(usable).astype(np.int32))
@@ -64,7 +69,7 @@ def _straight_lines(places: Places, radius: Floats, usable: Ints) -> tuple[Ints,
         raise InputError(f"{table.source}: no coordinates. Add lon and lat, or x and y, or give --distances.")
     search = geometry.RadiusSearch(points, sites[usable], radius[usable], places.geographic)
     expected = search.count(give_up_above=limits.MAX_PAIRS)
-    _refuse_too_many(expected, places)
+    refuse_too_many(expected, places.points.source)
     found: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))]
     for point, position in search.batches(expected):
         site = usable[position]
@@ -75,9 +80,10 @@ def _straight_lines(places: Places, radius: Floats, usable: Ints) -> tuple[Ints,
     return point, site, km
 
 
-def _refuse_too_many(pairs: int, places: Places) -> None:
+def refuse_too_many(pairs: int, source: str) -> None:
+    """Raise if that many pairs in reach are beyond the limit."""
     if pairs > limits.MAX_PAIRS:
         raise InputError(
-            f"{places.points.source}: more than {limits.MAX_PAIRS:,} pairs of a point and a site are in reach, "
+            f"{source}: more than {limits.MAX_PAIRS:,} pairs of a point and a site are in reach, "
             "which is the limit. Use a smaller --radius, or fewer candidates through --sites."
         )

@@ -1,0 +1,136 @@
+"""`nestloc check`: how the input was read, and whether a plan exists."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from nestloc.cli import terminal
+from nestloc.cli.flags import Given, JsonFlag, PointsArgument, with_options
+from nestloc.errors import InfeasibleError
+from nestloc.io.options import ReadOptions
+from nestloc.options import flag
+from nestloc.problem.instance import Instance
+from nestloc.problem.options import ProblemOptions
+from nestloc.problem.places import STATUSES
+from nestloc.problem.result import FORMAT
+
+
+@with_options(ReadOptions, ProblemOptions)
+def check(points: PointsArgument, given: Given, as_json: JsonFlag = False) -> None:
+    """Show how the input was read, and whether it is feasible."""
+    from nestloc.methods.feasibility import require_feasible
+
+    instance = terminal.load(points, given)
+    facts = _facts(instance, given)
+    if not as_json:
+        _show(facts)
+    try:
+        require_feasible(instance)
+    except InfeasibleError as error:
+        if as_json:
+            terminal.print_json(
+                facts | {"feasible": False, "cause": str(error), "out_of_reach": error.points}
+            )
+        raise
+    if as_json:
+        terminal.print_json(facts | {"feasible": True, "cause": None, "out_of_reach": []})
+    else:
+        terminal.say("Feasible: a plan exists.")
+
+
+def _facts(instance: Instance, given: Given) -> dict[str, Any]:
+    """The JSON document, but for its verdict."""
+    places, options = instance.places, instance.options.as_json()
+    defaults = ProblemOptions().as_json()
+    in_reach = np.diff(instance.reach.start)
+    statuses = instance.sites.status or ("candidate",) * len(instance.sites)
+    return {
+        "format": FORMAT,
+        "tables": [asdict(table) for table in places.provenance],
+        "assumptions": places.assumptions,
+        "warnings": places.warnings,
+        "options": options,
+        "defaults_used": [
+            name for name in options if name not in given and options[name] == defaults.get(name)
+        ],
+        "points": len(instance.points),
+        "sites": len(instance.sites),
+        "depots": len(places.depots or ()),
+        "sites_by_status": {status: statuses.count(status) for status in STATUSES if status in statuses},
+        "visits_per_year": float(instance.points.visits_per_year.sum()),
+        "by_site": {
+            name: [_finite(values.min()), _finite(values.max())]
+            for name in ("radius", "failure_prob", "fixed_cost")
+            if (values := getattr(instance, name)).size
+        },
+        "reach": {
+            "pairs": len(instance.reach),
+            "fewest_sites": int(in_reach.min()),
+            "median_sites": float(np.median(in_reach)),
+            "most_sites": int(in_reach.max()),
+            "points_with_no_site": int((in_reach == 0).sum()),
+            "points_with_one_site": int((in_reach == 1).sum()),
+        },
+    }
+
+
+def _show(facts: dict[str, Any]) -> None:
+    for table in facts["tables"]:
+        terminal.say(
+            f"{table['table'].capitalize()}: {table['source']} ({table['format']}), "
+            f"{_count(table['rows'], 'row')}"
+        )
+        rows = [("  " + use["role"], use["header"], use["note"]) for use in table["columns"]]
+        terminal.print_table(["  role", "column", "read as"], rows, text_columns=3)
+        if table["other_columns"]:
+            terminal.say(f"  Other columns: {', '.join(table['other_columns'])}")
+        terminal.say()
+    for assumption in facts["assumptions"]:
+        terminal.say(assumption)
+
+    for title, is_default in (("Options", False), ("Defaults", True)):
+        chosen = {
+            name: v for name, v in facts["options"].items() if (name in facts["defaults_used"]) == is_default
+        }
+        if words := [_typed(name, value) for name, value in chosen.items()]:
+            terminal.say(f"{title}: {', '.join(words)}")
+    terminal.say()
+
+    reach = facts["reach"]
+    ranges = {name: " to ".join(dict.fromkeys(map(_figure, ends))) for name, ends in facts["by_site"].items()}
+    summary = [
+        ("Points", f"{facts['points']:,}, with {_figure(facts['visits_per_year'])} visits a year"),
+        ("Sites", ", ".join(f"{count:,} {status}" for status, count in facts["sites_by_status"].items())),
+        ("Depots", f"{facts['depots']:,}"),
+        ("Radius (km)", ranges["radius"]),
+        ("Failure probability", ranges["failure_prob"]),
+        ("Cost of a nest", ranges["fixed_cost"]),
+        ("Pairs in reach", f"{reach['pairs']:,}"),
+        (
+            "Sites per point",
+            f"{reach['fewest_sites']:,} to {reach['most_sites']:,}, median {reach['median_sites']:g}",
+        ),
+        ("Points with no site", f"{reach['points_with_no_site']:,}"),
+        ("Points with no backup", f"{reach['points_with_one_site']:,}"),
+    ]
+    terminal.print_table(["", ""], summary, text_columns=2)
+    terminal.say()
+
+
+def _typed(name: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return flag(name if value else f"no_{name}")
+    return f"{flag(name)} {value if isinstance(value, str) else format(value, '.12g')}"
+
+
+def _figure(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:,.10g}"
+
+
+def _finite(value: float) -> float | str:
+    return "inf" if np.isinf(value) else float(value)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
