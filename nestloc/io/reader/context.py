@@ -4,6 +4,7 @@ import difflib
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 from nestloc.errors import InputError
@@ -32,6 +33,11 @@ class Context:
     def __init__(self, options: ReadOptions, radius: float) -> None:
         self.options, self.radius = options, radius
         self.choices = [_choice(role, header) for role, header in assignments("column", options.column)]
+        for first, second in combinations(self.choices, 2):
+            if (first.table, first.role) == (second.table, second.role) and first != second:
+                raise InputError(
+                    f"--column {first.role} is given twice. Aim each at a table, as in sites.{second.text}."
+                )
         self.settings = {name: _aimed(name, getattr(options, name)) for name in ("sheet", "encoding")}
         self.used: set[Any] = set()
         self.warnings: list[str] = []
@@ -75,9 +81,9 @@ class Context:
             if choice not in self.used:
                 tables = [table for table in self.provenance if choice.table in (None, table.table)]
                 headers = [h for t in tables for h in [*(use.header for use in t.columns), *t.other_columns]]
-                cause = f"no table that is read has the role '{choice.role}'"
-                if choice.header:
-                    cause += f" and a column '{choice.header}'"
+                cause = f"no table that is read takes a {choice.role} from this option"
+                if choice.header and headers:
+                    cause = f"no column '{choice.header}' in a table that can have a {choice.role}"
                 raise InputError(f"--column {choice.text}: {cause}. {listing('columns', headers)}")
         for name, kind in (("sheet", "workbook"), ("encoding", "text file")):
             for aim in self.settings[name]:

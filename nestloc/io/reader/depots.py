@@ -46,7 +46,7 @@ def _position(context: Context, entry: Any, points: Positions) -> Floats:
             pair = np.array([float(part.replace(",", ".")) for part in (x, y)])
         if not (abs(pair) < 1e12).all():
             raise ValueError(entry)
-    except (ValueError, TypeError):
+    except (ValueError, TypeError, OverflowError):
         example = "LON,LAT, as in 121.61,38.91" if points.geographic else "X,Y, as in 2.5,4"
         raise InputError(f"--depot must be {example}, or centre; not {entry!r}.") from None
     if not points.geographic:

@@ -47,7 +47,7 @@ class DistanceTable:
             )
 
         def fit(point: _Axis, site: _Axis) -> float:
-            return point.share_in(points) + site.share_in(sites or points)
+            return point.share_in(points) + (0 if sites is None else site.share_in(sites))
 
         # A matrix, or `from` and `to`, does not say which side is which. The ids may.
         may_turn = all(axis.field is None or axis.field.rank > 0 for axis in (first, second))
@@ -82,6 +82,8 @@ class DistanceTable:
         table = self.table
         headers, columns = table.cells.headers, table.cells.columns
         roles = [role for role in table.roles if table.fields(role)]
+        if table.cells.format == "matrix":
+            return True
         if len(roles) > 1 or len(headers) < 2:
             return False
         if any(header in sites.index or header in self._points.index for header in headers[1:]):

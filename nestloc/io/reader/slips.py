@@ -67,7 +67,8 @@ class _Area:
         self.geographic = points.geographic
         space = geometry.in_space(points.coords, points.geographic)
         self.middle = points.coords[np.linalg.norm(space - np.median(space, axis=0), axis=1).argmin()]
-        self.spread = float(np.quantile(self.km_to(points.coords), 0.7, method="lower"))
+        km = self.km_to(points.coords)
+        self.spread, self.edge = float(np.quantile(km, 0.7, method="lower")), float(km.max())
 
     def km_to(self, coords: Floats) -> Floats:
         return geometry.distance(coords, self.middle, self.geographic)
@@ -76,7 +77,7 @@ class _Area:
 def _far_rows(context: Context, located: Located, area: _Area) -> None:
     name, table, positions = located
     km = area.km_to(positions.coords)
-    far = np.flatnonzero(km > max(10 * area.spread, _FAR_KM))
+    far = np.flatnonzero(km > max(10 * area.spread, _FAR_KM, 0 if name == "points" else 1.5 * area.edge))
     if not far.size:
         return
     others = "the other points" if name == "points" else "the points"

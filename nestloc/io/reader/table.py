@@ -112,6 +112,8 @@ class OpenTable:
 
     def fault(self, field: Field, k: int, cause: str) -> InputError:
         """The error for one cell. `cause` continues a sentence that begins with the cell's text."""
+        if text_of(field.cells[k]).startswith("=") and self.cells.format == "workbook":
+            cause = "is a formula with no saved result. Open the file in a spreadsheet program, and save it"
         cell = shown(field.cells[k]) if text_of(field.cells[k]) else "the cell"
         return InputError(f"{self.place(k)}, column '{field.header}': {cell} {cause}.")
 
@@ -224,8 +226,6 @@ def _likeness(key: str, role: str) -> float:
         names = [*names, *hints]
     if any(len(name) > 5 and sorted(key) == sorted(name) and key[0] == name[0] for name in names):
         return 0.9
-    if key in hints or any(
-        key.startswith(name) and len(name) > 2 * name.isascii() + 1 for name in [*names, *hints[:1]]
-    ):
-        return 0.8
-    return max(difflib.SequenceMatcher(None, key[:60], name).ratio() for name in names)
+    stems = [name for name in [*names, *hints[:1]] if len(name) > 3 or not name.isascii()]
+    hinted = key in hints or key.startswith(tuple(stems))
+    return max(0.8 * hinted, *(difflib.SequenceMatcher(None, key[:60], name).ratio() for name in names))

@@ -2,14 +2,12 @@
 
 import contextlib
 import io
-import re
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from nestloc.errors import InputError
+from nestloc.io.tables.archive import Archive, cells_without_value, corner
 from nestloc.io.tables.cells import Cells, Request, find_header, tabulate
-from nestloc.problem import limits
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SHEET_NAMES = {
@@ -25,7 +23,7 @@ def read_workbook(data: bytes, source: str, request: Request) -> Cells:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_explained(source):
-        _limit_unpacked(data, source, request)
+        archive = Archive(data, source) if data.startswith(SIGNATURES[0]) else None
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
@@ -35,7 +33,7 @@ def read_workbook(data: bytes, source: str, request: Request) -> Cells:
             names = [
                 name for name in visible if name.strip().lower() in _SHEET_NAMES[request.table]
             ] or visible
-        content = {name: _rows(book.get_sheet_by_name(name), source, request) for name in names}
+        content = {name: _rows(book, name, archive, source, request) for name in names}
     name = _only_table(content, source, request)
     return tabulate(
         f"{source}, sheet {name}" if len(sheets) > 1 else source, "workbook", content[name], request
@@ -55,32 +53,6 @@ def _damage_explained(source: str) -> Iterator[None]:
         ) from error
 
 
-def _limit_unpacked(data: bytes, source: str, request: Request) -> None:
-    """A small archive can unpack to a huge one, and a sheet is loaded as a rectangle out to its last cell."""
-    if not data.startswith(SIGNATURES[0]):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > 4 * limits.MAX_FILE_BYTES:
-            raise InputError(
-                f"{source}: unpacks to more than the limit of {4 * limits.MAX_FILE_BYTES / 1e6:g} MB. "
-                "Save the one sheet that is needed as CSV."
-            )
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                width = height = 0
-                for cell in re.finditer(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name)):
-                    width = max(width, _column_number(cell[1]))
-                    height = max(height, int(cell[2]))
-                request.limit_size(f"{source} (out to its last cell, in row {height:,})", 0, width * height)
-
-
-def _column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number
-
-
 def _named(names: list[str], wanted: str, source: str) -> str:
     for name in names:
         if name.strip().casefold() == wanted.casefold():
@@ -90,11 +62,18 @@ def _named(names: list[str], wanted: str, source: str) -> str:
     raise InputError(f"{source}: no sheet '{wanted}'. Give --sheet one of: {', '.join(names)}.")
 
 
-def _rows(sheet: Any, source: str, request: Request) -> list[list[Any]]:
+def _rows(book: Any, name: str, archive: Archive | None, source: str, request: Request) -> list[list[Any]]:
+    xml = b"" if archive is None else archive.sheet_xml(name)
+    height, width = corner(xml)
+    request.limit_size(f"{source} (out to its last cell, in row {height:,})", 0, height * width)
+    sheet = book.get_sheet_by_name(name)
     if sheet.end is None:
         return []
     request.limit_size(source, 0, (sheet.end[0] + 1) * (sheet.end[1] + 1))
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (down, across), text in cells_without_value(xml).items():
+        if down < len(rows) and across < len(rows[down]):
+            rows[down][across] = text
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():  # A merged cell holds for all its rows.
         for row in rows[top + 1 : bottom + 1]:
             if left < len(row):
