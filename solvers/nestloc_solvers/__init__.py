@@ -1,7 +1,7 @@
 """One way to solve a Pyomo MILP on any solver. This package knows nothing of nests."""
 
 from nestloc_solvers.backend import Availability, Backend, BackendError, Outcome, Settings, State, Status
-from nestloc_solvers.registry import backend_names, get_backend, register_backend
+from nestloc_solvers.registry import get_backend, register_backend
 
 __all__ = [
     "Availability",
@@ -11,7 +11,6 @@ __all__ = [
     "Settings",
     "State",
     "Status",
-    "backend_names",
     "get_backend",
     "register_backend",
 ]

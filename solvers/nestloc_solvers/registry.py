@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from importlib.metadata import EntryPoint, entry_points
 
-from nestloc_solvers.backend import Backend, BackendError, State
+from nestloc_solvers.backend import Availability, Backend, BackendError, State
 
 ENTRY_POINT_GROUP = "nestloc.solvers"
 
@@ -21,9 +21,15 @@ def register_backend(backend: type[Backend]) -> type[Backend]:
     return backend
 
 
-def backend_names() -> list[str]:
-    """Every backend with a class of its own, whether or not it works here."""
-    return list({**_entry_points(), **_registered})
+def survey() -> dict[str, Availability]:
+    """Every backend with a class of its own, and whether it works here."""
+    found = {}
+    for name in {**_entry_points(), **_registered}:
+        try:
+            found[name] = find_backend(name).availability()
+        except BackendError as error:
+            found[name] = Availability(State.MISSING, str(error))
+    return found
 
 
 def find_backend(name: str) -> Backend:

@@ -1,0 +1,67 @@
+"""`nestloc solve` and `nestloc demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nestloc.analysis.workload import WorkloadOptions
+from nestloc.cli.deliver import deliver, prepare
+from nestloc.cli.flags import Given, JsonFlag, OutFlag, PointsArgument, with_options
+from nestloc.cli.progress import live_progress
+from nestloc.cli.terminal import load, tell
+from nestloc.errors import InputError
+from nestloc.io.files import replacing
+from nestloc.io.options import ReadOptions
+from nestloc.io.synthetic import example, example_folder
+from nestloc.methods.options import MethodOptions, resolve
+from nestloc.problem.instance import Instance
+from nestloc.problem.options import ProblemOptions
+from nestloc.report.options import OutputOptions
+
+
+@with_options(ReadOptions, ProblemOptions, MethodOptions, WorkloadOptions, OutputOptions)
+def solve(points: PointsArgument, given: Given, as_json: JsonFlag = False, out: OutFlag = None) -> None:
+    """Find the cheapest plan for a table of places, with proof."""
+    instance = load(points, given)
+    resolve({**instance.method_options, **MethodOptions.pick(given)})
+    prepare(given | {"points": points}, out, instance)
+    _solve_and_deliver(instance, given, as_json, out)
+
+
+@with_options(ProblemOptions, MethodOptions, WorkloadOptions, OutputOptions)
+def demo(
+    given: Given,
+    size: Annotated[int, typer.Option(metavar="N", help="Points in the example: 43, 117 or 285.")] = 117,
+    as_json: JsonFlag = False,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Write the result files here.")] = Path("nestloc-demo"),
+) -> None:
+    """Solve a bundled synthetic town, and write its map and its input files."""
+    instance = example(size, **ProblemOptions.pick(given))
+    resolve(MethodOptions.pick(given))
+    prepare(given, out, instance)
+    _copy_example(size, out)
+    tell(f"A synthetic town of {size} points. Its input is in {out / 'points.csv'} and depots.csv.\n")
+    _solve_and_deliver(instance, given, as_json, out)
+
+
+def _solve_and_deliver(instance: Instance, given: Given, as_json: bool, out: Path | None) -> None:
+    from nestloc.methods.solve import solve
+
+    with live_progress() as callback:
+        result = solve(instance, callback=callback, **MethodOptions.pick(given))
+    deliver(instance, result, given, as_json=as_json, out=out)
+    if result.stopped_by == "interrupt":
+        raise typer.Exit(130)
+
+
+def _copy_example(size: int, out: Path) -> None:
+    """The copies replace those of another example, but never a user's own files."""
+    names = ("points.csv", "depots.csv", "sites.csv")
+    for name in names:
+        ours = {path.read_bytes() for path in example_folder(size).parent.glob(f"*/{name}")}
+        if (out / name).is_file() and (out / name).read_bytes() not in ours:
+            raise InputError(f"{out / name}: the demo would overwrite this file. Choose another folder with --out.")
+    for name in names:
+        with replacing(out / name) as draft:
+            draft.write_bytes((example_folder(size) / name).read_bytes())

@@ -1,0 +1,130 @@
+"""The points' side of the dual ascent, in its two forms: for equal and for unequal failure probabilities."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from nestloc.methods.chains import PricedChains
+from nestloc.methods.kernels import chain_mix, thresholds
+from nestloc.methods.kernels.problem import END, Part, Problem
+from nestloc.methods.kernels.site_step import Primal
+from nestloc.methods.threads import Batches
+from nestloc.problem.arrays import Floats
+
+
+class Cuts(NamedTuple):
+    """For every layout z, point i costs at least `constant[i] - sum_j mu[i, j] z[j]`; `mu` is by pair."""
+
+    constant: Floats
+    mu: Floats
+
+
+class Duals(Protocol):
+    batches: Batches
+
+    def step(self, primal: Primal, sums: Floats) -> None:
+        """Move the multipliers given z, and add what each site needs to know to `sums[batch]`."""
+
+    def cuts(self) -> Cuts:
+        """The cuts of the present multipliers."""
+
+    def rescale(self, least: float) -> float:
+        """Fit the step sizes to the multipliers, as if each were greater by `least`. Returns the mean step."""
+
+    def restricted(self, part: Part) -> "Duals":
+        """The same multipliers on a part of the problem."""
+
+
+def cuts_of_thresholds(problem: Problem, weights: Floats, values: Floats) -> Cuts:
+    cuts = Cuts(np.empty(problem.n_points), np.zeros(len(problem.site)))
+    thresholds.threshold_cuts(problem, weights, values, *cuts)
+    return cuts
+
+
+def _steps(size: Floats, share: float, least: float) -> Floats:
+    """A share of each variable's own size, drawn towards the mean so that none stands still."""
+    mean = float(size.mean()) + least
+    return share * (size + least + 0.01 * mean) ** 0.6 * mean**0.4
+
+
+class Thresholds:
+    """Equal probabilities: L numbers per point stand for all its multipliers."""
+
+    def __init__(self, problem: Problem, threads: int, values: Floats | None = None) -> None:
+        self._problem, self._threads = problem, threads
+        self.batches = Batches(problem, threads, least_pairs=30_000)
+        self._weights = thresholds.level_weights(problem)
+        self._values = np.zeros((problem.n_points, problem.levels)) if values is None else values
+        self._steps = np.zeros_like(self._values)
+
+    def step(self, primal: Primal, sums: Floats) -> None:
+        dual = (self._weights, self._values, self._steps)
+        self.batches.run(
+            lambda batch, first, last: thresholds.move_thresholds(
+                self._problem, first, last, dual, primal.z, primal.awake, sums[batch]
+            )
+        )
+
+    def cuts(self) -> Cuts:
+        return cuts_of_thresholds(self._problem, self._weights, self._values)
+
+    def rescale(self, least: float) -> float:
+        nearest = self._problem.cost[self._problem.start[:-1]]
+        above_nearest = np.maximum(self._values - self._weights * nearest[:, None], 0.0)
+        self._steps = _steps(above_nearest, 0.12, least)
+        return float(self._steps.mean())
+
+    def restricted(self, part: Part) -> "Thresholds":
+        return Thresholds(part.problem, self._threads, self._values[part.points])
+
+
+class Multipliers:
+    """Any probabilities: one multiplier per pair."""
+
+    def __init__(self, problem: Problem, threads: int) -> None:
+        self._problem, self._threads = problem, threads
+        self.batches = Batches(problem, threads, least_pairs=3_000)
+        self._pricers = [PricedChains(problem) for _ in range(len(self.batches))]
+        self._mix = chain_mix.new_mix(problem, np.zeros(len(problem.site)), np.zeros(problem.n_points))
+        self._values = np.zeros(problem.n_points)
+        self._chains = np.empty((problem.n_points, problem.levels), np.int64)
+
+    def step(self, primal: Primal, sums: Floats) -> None:
+        def work(batch: int, first: int, last: int) -> None:
+            self._price(batch, first, last)
+            chain_mix.move_multipliers(self._problem, first, last, self._mix, primal.z, sums[batch])
+
+        self.batches.run(work)
+
+    def cuts(self) -> Cuts:
+        self.batches.run(self._price)
+        return Cuts(self._values.copy(), self._mix.mu.copy())
+
+    def rescale(self, least: float) -> float:
+        self._mix.step[:] = _steps(np.maximum.reduceat(self._mix.mu, self._problem.start[:-1]), 0.5, least)
+        return float(self._mix.step.mean())
+
+    def restricted(self, part: Part) -> "Multipliers":
+        smaller = Multipliers(part.problem, self._threads)
+        old, new = self._mix, smaller._mix
+        new.mu[:] = old.mu[part.pairs]
+
+        # Keep the chains that lost no site, at the front of their mix, and share out the weight of the rest.
+        renumbered = np.full(len(old.mu) + 1, END, np.int32)
+        renumbered[part.pairs] = np.arange(len(part.pairs))
+        chain = old.chain[part.points]
+        whole = ((renumbered[chain] != END) | (chain == END)).all(axis=2)
+        kept = whole & (old.weight[part.points] > 0) & (np.arange(chain_mix.SLOTS) < old.size[part.points, None])
+        point, slot = np.nonzero(kept)
+        front = (point, kept.cumsum(axis=1)[kept] - 1)
+        new.size[:] = kept.sum(axis=1)
+        new.chain[front], new.cost[front] = renumbered[chain[kept]], old.cost[part.points[point], slot]
+        weight = old.weight[part.points[point], slot]
+        new.weight[front] = weight / np.bincount(point, weight)[point]
+        used = new.chain != END
+        new.x[:] = np.bincount(new.chain[used], np.broadcast_to(new.weight[..., None], used.shape)[used], len(new.x))
+        return smaller
+
+    def _price(self, batch: int, first: int, last: int) -> None:
+        self._pricers[batch].solve(first, last, self._mix.mu, self._values, self._chains)
+        chain_mix.admit_chains(self._problem, first, last, self._mix, self._chains)

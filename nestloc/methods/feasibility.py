@@ -1,0 +1,89 @@
+"""Finds a first feasible layout, or explains why there is none."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from nestloc.errors import InfeasibleError, SolverError
+from nestloc.methods.chains import layout_cost
+from nestloc.methods.exact.engine import Control, Engine
+from nestloc.methods.exact.incumbent import Incumbent
+from nestloc.methods.kernels.problem import Problem, from_instance
+from nestloc.methods.options import MethodOptions
+from nestloc.methods.run import Run
+from nestloc.methods.search.swap_search import SwapSearch
+from nestloc.problem.arrays import Bools, Floats
+from nestloc.problem.coverage import require_reach
+from nestloc.problem.instance import Instance
+
+_EXPLAINING_SECONDS = 10.0
+"""Once infeasibility is proven, how long to go on narrowing down the limit that would do."""
+
+
+def require_feasible(instance: Instance) -> None:
+    """Raise `InfeasibleError`, with the cause, unless the instance has a plan."""
+    require_reach(instance, ~instance.forbidden)
+    if instance.max_nests < len(instance.sites) or instance.budget < math.inf:
+        first_layout(instance, from_instance(instance).problem, Run(MethodOptions.time_limit))
+
+
+def first_layout(instance: Instance, problem: Problem, run: Run) -> Bools:
+    """A layout that reaches every point within the limits. Swap search nearly always finds one."""
+    if problem.allows(problem.required):
+        layout = SwapSearch(problem, run.should_stop).improve(problem.required)
+        if layout_cost(problem, layout) < math.inf:
+            return layout
+
+    # Otherwise solve set covering problems: first for the fewest nests, then for the least cost.
+    max_nests, budget = instance.options.max_nests, instance.options.budget
+    everywhere = np.ones(problem.n_sites)
+    cover = _cheapest_cover(problem, everywhere, problem.n_sites, None, instance.max_nests, run)
+    if cover.cost > instance.max_nests:
+        raise InfeasibleError(
+            f"--max-nests {max_nests} is too few: it takes {_amount(cover, '{:,.0f}'.format)} nests to reach "
+            f"every point{_counting_required(problem)}.\nUse --max-nests {cover.cost:.0f} or more, or a larger --radius."
+        )
+    cover = _cheapest_cover(problem, problem.fixed, instance.max_nests, cover.layout(), instance.budget, run)
+    if cover.cost > instance.budget:
+        enough = math.ceil(cover.cost * 100 - 1e-6) / 100
+        within = "" if max_nests is None else f" with at most {max_nests} nests"
+        raise InfeasibleError(
+            f"--budget {budget:.12g} is too small: it takes {_amount(cover, '{:,.2f}'.format)} to reach every "
+            f"point{within}{_counting_required(problem)}.\nUse --budget {enough:.15g} or more, or a larger --radius."
+        )
+    return cover.layout()
+
+
+def _cheapest_cover(problem: Problem, price: Floats, max_nests: int, start: Bools | None, limit: float, run: Run) -> Incumbent:
+    """A cover that costs at most `limit`, or else the cheapest that was found, with proof that none does."""
+    cover = problem._replace(
+        cost=np.zeros(len(problem.site)),
+        crew=np.full(problem.n_points, float(price.max()) or 1.0),
+        p=np.zeros(problem.n_sites),
+        fixed=price,
+        levels=1,
+        max_nests=max_nests,
+        budget=math.inf,
+    )
+    start = SwapSearch(cover, run.should_stop).improve(problem.required if start is None else start)
+    engine = Engine(cover, start, Control(gap=0.0, should_stop=run.should_stop))
+    best, work, give_up = engine.best, engine.work(), math.inf
+    while best.cost > limit and not run.should_stop() and run.seconds < give_up and next(work, False) is None:
+        if best.bound > limit:
+            give_up = min(give_up, run.seconds + _EXPLAINING_SECONDS)
+    if best.cost > limit and best.bound <= limit and not best.proven:
+        raise SolverError(
+            "No plan within the limits was found in time, and none is ruled out: they are close to the least "
+            "that can reach every point. Raise --time-limit, --max-nests or --budget."
+        )
+    return best
+
+
+def _amount(cover: Incumbent, show: Callable[[float], str]) -> str:
+    return f"at least {show(cover.cost)}" if cover.proven else f"between {show(cover.bound)} and {show(cover.cost)}"
+
+
+def _counting_required(problem: Problem) -> str:
+    count = int(problem.required.sum())
+    return f", counting the {count} required or existing" if count else ""

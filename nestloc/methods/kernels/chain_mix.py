@@ -1,0 +1,129 @@
+"""The proximal ascent step of a point where failure probabilities differ.
+
+Each point keeps a mix of a few chains, and x_j is the weight of those that use site j. Its multipliers follow
+mu_j <- max(0, mu_j + step (x_j - z_j)). A step first shifts weight from the dearest chain of the mix to the
+cheapest, at the multipliers that would result (pairwise Frank-Wolfe on the augmented Lagrangian). New chains
+come from the dynamic program, so the chains are never all listed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nestloc.methods.kernels.compile import helper, kernel
+from nestloc.methods.kernels.problem import END, Problem
+from nestloc.problem.arrays import Floats, Ints
+
+SLOTS = 16
+_SHIFTS = 4
+
+
+class Mix(NamedTuple):
+    chain: Ints
+    """By point, slot and level: a pair. Point i uses its first `size[i]` slots."""
+    weight: Floats
+    cost: Floats
+    size: Ints
+    x: Floats
+    mu: Floats
+    step: Floats
+
+
+def new_mix(problem: Problem, mu: Floats, step: Floats) -> Mix:
+    """A mix with no chains yet."""
+    slots = (problem.n_points, SLOTS)
+    chain = np.full((*slots, problem.levels), END, np.int32)
+    return Mix(chain, np.zeros(slots), np.zeros(slots), np.zeros(slots[0], np.int64), np.zeros(len(mu)), mu, step)
+
+
+@kernel
+def admit_chains(problem: Problem, first: int, last: int, mix: Mix, chains: Ints) -> None:
+    """Add each point's new chain. In a full mix it takes over the slot and the weight of the lightest."""
+    for i in range(first, last):
+        known, slot = False, 0
+        for s in range(mix.size[i]):
+            same = True
+            for level in range(problem.levels):
+                same &= mix.chain[i, s, level] == chains[i, level]
+            known |= same
+            slot = s if mix.weight[i, s] < mix.weight[i, slot] else slot
+        if known:
+            continue
+        if mix.size[i] < SLOTS:
+            slot, weight = mix.size[i], 0.0 if mix.size[i] else 1.0
+            mix.size[i] += 1
+            mix.weight[i, slot] = 0.0
+        else:
+            weight = mix.weight[i, slot]
+            _add_weight(mix, i, slot, -weight)
+        cost = problem.crew[i]
+        for level in range(problem.levels - 1, -1, -1):
+            k = mix.chain[i, slot, level] = chains[i, level]
+            if k != END:
+                p = problem.p[problem.site[k]]
+                cost = (1 - p) * problem.cost[k] + p * cost
+        mix.cost[i, slot] = cost
+        _add_weight(mix, i, slot, weight)
+
+
+@kernel
+def move_multipliers(problem: Problem, first: int, last: int, mix: Mix, z: Floats, out: Floats) -> None:
+    """One step for the points `first:last`. `out` is filled as by `move_thresholds`."""
+    for i in range(first, last):
+        step = mix.step[i]
+        for k in range(problem.start[i], problem.start[i + 1]):
+            mix.mu[k] -= step * z[problem.site[k]]
+        for _ in range(_SHIFTS):
+            if not _shift_weight(mix, i):
+                break
+        _drop_empty_slots(mix, i)
+        for k in range(problem.start[i], problem.start[i + 1]):
+            mix.mu[k] = max(0.0, mix.mu[k] + step * mix.x[k])
+            if mix.mu[k] > 0:
+                out[problem.site[k], 0] += mix.mu[k]
+                out[problem.site[k], 1] += step
+
+
+@helper
+def _shift_weight(mix: Mix, i: int) -> bool:
+    cheapest, dearest, least, most = 0, 0, np.inf, -np.inf
+    for s in range(mix.size[i]):
+        value = mix.cost[i, s]
+        for level in range(mix.chain.shape[2]):
+            k = mix.chain[i, s, level]
+            if k != END:
+                value += max(0.0, mix.mu[k] + mix.step[i] * mix.x[k])
+        if value < least:
+            cheapest, least = s, value
+        if value > most and mix.weight[i, s] > 0:
+            dearest, most = s, value
+    if most - least <= 1e-9 * mix.step[i]:
+        return False
+    differing = 0  # The sites that are in one of the two chains only.
+    for level in range(mix.chain.shape[2]):
+        differing += int(mix.chain[i, cheapest, level] != END) + int(mix.chain[i, dearest, level] != END)
+        for other in range(mix.chain.shape[2]):
+            if mix.chain[i, cheapest, level] != END and mix.chain[i, cheapest, level] == mix.chain[i, dearest, other]:
+                differing -= 2
+    amount = min(mix.weight[i, dearest], (most - least) / (mix.step[i] * max(differing, 1)))
+    _add_weight(mix, i, dearest, -amount)
+    _add_weight(mix, i, cheapest, amount)
+    return True
+
+
+@helper
+def _add_weight(mix: Mix, i: int, slot: int, amount: float) -> None:
+    mix.weight[i, slot] += amount
+    for level in range(mix.chain.shape[2]):
+        if mix.chain[i, slot, level] != END:
+            mix.x[mix.chain[i, slot, level]] += amount
+
+
+@helper
+def _drop_empty_slots(mix: Mix, i: int) -> None:
+    for s in range(mix.size[i] - 1, -1, -1):
+        if mix.weight[i, s] <= 0:
+            last = mix.size[i] = mix.size[i] - 1
+            mix.weight[i, s], mix.cost[i, s] = mix.weight[i, last], mix.cost[i, last]
+            for level in range(mix.chain.shape[2]):
+                mix.chain[i, s, level] = mix.chain[i, last, level]

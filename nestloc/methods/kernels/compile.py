@@ -1,0 +1,74 @@
+"""How kernels are compiled: on first use, once per installation, and with the interpreter lock released."""
+
+import contextlib
+import logging
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls."""
+    return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call, and that allocates nothing.
+
+    It need not count references to its arrays, which would take longer than the work itself.
+    """
+    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function)
+
+
+class _Announcer(event.Listener):
+    """Logs the first compilation of one of our kernels. Loading from the cache is none."""
+
+    said = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith("nestloc."):
+            self.said = True
+            logging.getLogger("nestloc").info("Compiling the solver for this machine. This happens only once.")
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+class _Stopwatch(event.Listener):
+    def __init__(self, report: Callable[[float], None]) -> None:
+        self._report = report
+        self._started: list[float] = []
+
+    def on_start(self, compiling: Any) -> None:
+        self._started.append(time.monotonic())
+
+    def on_end(self, compiling: Any) -> None:
+        if self._started and (started := self._started.pop()) and not self._started:
+            self._report(time.monotonic() - started)
+
+
+def timing_compilation(report: Callable[[float], None]) -> contextlib.AbstractContextManager[Any]:
+    """Within this context, report the seconds of each compilation, so that they count against no time limit."""
+    return event.install_listener("numba:compile", _Stopwatch(report))
+
+
+def _drop_stale_cache() -> None:
+    """Numba notices an edit to a kernel's own file, but not to the file of a helper that it calls."""
+    folder = Path(__file__).parent
+    edited = max(source.stat().st_mtime for source in folder.glob("*.py"))
+    for index in folder.glob("__pycache__/*.nbi"):
+        with contextlib.suppress(OSError):
+            if index.stat().st_mtime < edited <= time.time():
+                index.unlink()
+
+
+_drop_stale_cache()
+event.register("numba:compile", _Announcer())
+# Numba would otherwise finish importing itself during the first solve, on that solve's clock.
+numba.core.registry.cpu_target.target_context.refresh()

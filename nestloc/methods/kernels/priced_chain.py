@@ -1,0 +1,126 @@
+"""The assignment subproblem (33) of one point, solved exactly by dynamic programming.
+
+Each site in reach has a price mu; find the chain with the least expected cost plus prices. Go through the
+sites from far to near, and keep for each level the *tails* that could start there. A tail has prices M and an
+expected cost V. A visit gets to it with a probability q that is not known yet, so it will add M + q V: a line
+in q. Only the lower envelope of these lines matters, over the values that q can take. With equal failure
+probabilities q is known, one tail survives per level, and the work is O(reach x L).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nestloc.methods.kernels.compile import helper, kernel
+from nestloc.methods.kernels.problem import END, Problem
+from nestloc.problem.arrays import Floats, Ints
+
+
+class Tails(NamedTuple):
+    """Working memory: one envelope per level, counted from 0. Line t lies between knots t and t + 1."""
+
+    count: Ints
+    prices: Floats
+    expected: Floats
+    link: Ints
+    knot: Floats
+    height: Floats
+    links: Ints
+    """Linked lists of pairs: each row is (pair, row of the rest of the tail)."""
+    q_range: Floats
+
+
+def new_tails(problem: Problem, room: int = 512) -> Tails:
+    shape = (problem.levels + 1, room + 2)
+    q_range = np.array([problem.p.min(), problem.p.max()]) ** np.arange(problem.levels + 1)[:, None]
+    prices, expected, knot, height = np.empty((4, *shape))
+    count, link, links = np.empty(shape[0], np.int64), np.empty(shape, np.int64), np.empty((room, 2), np.int64)
+    return Tails(count, prices, expected, link, knot, height, links, q_range)
+
+
+@kernel
+def price_points(problem: Problem, first: int, last: int, tails: Tails, mu: Floats, values: Floats, chains: Ints) -> int:
+    """Solve the points `first:last`. Returns the point at which `tails` ran out of room, else `last`."""
+    for i in range(first, last):
+        values[i] = cheapest_chain(problem, i, mu, tails, chains[i])
+        if np.isnan(values[i]):
+            return i
+    return last
+
+
+@helper
+def cheapest_chain(problem: Problem, i: int, mu: Floats, tails: Tails, chain: Ints) -> float:
+    """The least priced cost of point i, with its pairs written to `chain`. NaN if `tails` lacks room."""
+    crew = problem.crew[i]
+    _start_with_crew(tails, crew)
+    best, head, behind, used = np.inf, END, END, 0
+    for k in range(problem.start[i + 1] - 1, problem.start[i] - 1, -1):
+        if mu[k] > best:
+            continue
+        p = problem.p[problem.site[k]]
+        flight = (1 - p) * problem.cost[k]
+        for t in range(tails.count[1]):  # As the first level, which the crew may not take: (10).
+            value = mu[k] + tails.prices[1, t] + flight + p * tails.expected[1, t]
+            if value <= best:
+                best, head, behind = value, k, tails.link[1, t]
+        if problem.cost[k] >= crew:  # No use as a backup.
+            continue
+        for level in range(1, problem.levels):
+            for t in range(tails.count[level + 1]):
+                prices = mu[k] + tails.prices[level + 1, t]
+                if _lower_envelope(tails, level, prices, flight + p * tails.expected[level + 1, t], used):
+                    if used == len(tails.links):
+                        return np.nan
+                    tails.links[used, 0], tails.links[used, 1] = k, tails.link[level + 1, t]
+                    used += 1
+    for level in range(problem.levels):
+        chain[level] = head
+        head, behind = (END, END) if behind == END else (tails.links[behind, 0], tails.links[behind, 1])
+    return best
+
+
+@helper
+def _start_with_crew(tails: Tails, crew: float) -> None:
+    for level in range(1, len(tails.count)):
+        tails.count[level] = 1
+        tails.prices[level, 0], tails.expected[level, 0], tails.link[level, 0] = 0.0, crew, END
+        for end in range(2):
+            tails.knot[level, end] = tails.q_range[level, end]
+            tails.height[level, end] = crew * tails.q_range[level, end]
+
+
+@helper
+def _lower_envelope(tails: Tails, level: int, prices: float, expected: float, link: int) -> bool:
+    """Add a line to the envelope if it is below it anywhere, which it is only if it is below at a knot."""
+    count, knot, height = tails.count[level], tails.knot, tails.height
+    left, right = 0, count
+    while left <= count and prices + knot[level, left] * expected >= height[level, left]:
+        left += 1
+    if left > count:
+        return False
+    while prices + knot[level, right] * expected >= height[level, right]:
+        right -= 1
+    q_from = knot[level, 0] if left == 0 else _crossing(tails, level, left, left - 1, prices, expected)
+    q_to = knot[level, count] if right == count else _crossing(tails, level, right, right + 1, prices, expected)
+
+    # The lines left:right go. The new one takes slot `left`, and those from `right` on close up behind it.
+    shift = left + 1 - right
+    for step in range(count - right):
+        t = count - 1 - step if shift > 0 else right + step
+        tails.prices[level, t + shift], tails.expected[level, t + shift] = tails.prices[level, t], tails.expected[level, t]
+        tails.link[level, t + shift] = tails.link[level, t]
+        knot[level, t + 1 + shift], height[level, t + 1 + shift] = knot[level, t + 1], height[level, t + 1]
+    tails.count[level] = count + shift
+    tails.prices[level, left], tails.expected[level, left], tails.link[level, left] = prices, expected, link
+    knot[level, left], height[level, left] = q_from, prices + q_from * expected
+    knot[level, left + 1], height[level, left + 1] = q_to, prices + q_to * expected
+    return True
+
+
+@helper
+def _crossing(tails: Tails, level: int, beaten: int, unbeaten: int, prices: float, expected: float) -> float:
+    """Where the line meets the envelope, between a knot that it is below and one that it is not."""
+    q, other = tails.knot[level, beaten], tails.knot[level, unbeaten]
+    below = tails.height[level, beaten] - (prices + q * expected)
+    above = prices + other * expected - tails.height[level, unbeaten]
+    return q + (other - q) * below / (below + above)

@@ -1,0 +1,72 @@
+"""The other half of an ascent step: z rises where the multipliers exceed the nest's cost, and falls elsewhere."""
+
+from typing import NamedTuple
+
+from nestloc.methods.kernels.compile import helper, kernel
+from nestloc.methods.kernels.problem import Problem
+from nestloc.problem.arrays import Bools, Floats
+
+MEMORY = 0.95
+"""How slowly a site's step may grow. Without it the steps jump, and z swings instead of settling."""
+
+
+class Primal(NamedTuple):
+    z: Floats
+    load: Floats
+    """By site: the sum of its multipliers."""
+    inertia: Floats
+    """One over the step size."""
+    awake: Bools
+    """The sites whose z is not at rest at 0."""
+    target: Floats
+    """Working memory: z before it is brought within the limits."""
+    prices: Floats
+    """Of the limit on nests, and of the budget."""
+
+
+@kernel
+def move_sites(problem: Problem, primal: Primal, sums: Floats, least_inertia: float) -> None:
+    """Take the sums that the points' steps left in `sums[batch, j]`, and clear them."""
+    for j in range(len(primal.z)):
+        load = reaction = 0.0
+        for batch in range(len(sums)):
+            load, reaction = load + sums[batch, j, 0], reaction + sums[batch, j, 1]
+            sums[batch, j, 0] = sums[batch, j, 1] = 0.0
+        primal.inertia[j] = max(reaction, MEMORY * primal.inertia[j], least_inertia)
+        primal.target[j] = primal.z[j] + (2 * load - primal.load[j] - problem.fixed[j]) / primal.inertia[j]
+        primal.load[j] = load
+    if problem.max_nests < len(primal.z):
+        _find_price(problem, primal, 0, float(problem.max_nests))
+    if problem.budget < 1e300:
+        _find_price(problem, primal, 1, problem.budget)
+    for j in range(len(primal.z)):
+        z = _priced_z(problem, primal, j)
+        primal.awake[j] = z > 0 or primal.z[j] > 0
+        primal.z[j] = z
+
+
+@helper
+def _priced_z(problem: Problem, primal: Primal, j: int) -> float:
+    price = primal.prices[0] + primal.prices[1] * problem.fixed[j]
+    return 1.0 if problem.required[j] else min(1.0, max(0.0, primal.target[j] - price / primal.inertia[j]))
+
+
+@helper
+def _find_price(problem: Problem, primal: Primal, which: int, limit: float) -> None:
+    """The price at which z just keeps a limit: Newton's method from the last price, guarded by bisection."""
+    low, high = 0.0, 0.0
+    for j in range(len(primal.z)):
+        size = problem.fixed[j] if which else 1.0
+        if size > 0:
+            high = max(high, primal.target[j] * primal.inertia[j] / size)
+    for _ in range(30):
+        price, excess, slope = primal.prices[which], -limit, 0.0
+        for j in range(len(primal.z)):
+            size, z = problem.fixed[j] if which else 1.0, _priced_z(problem, primal, j)
+            excess += size * z
+            slope += size * size / primal.inertia[j] if 0 < z < 1 else 0.0
+        if abs(excess) <= 1e-9 * limit or (excess < 0 and price == 0):
+            return
+        low, high = (price, high) if excess > 0 else (low, min(price, high))
+        newton = max(price + excess / slope, 0.0) if slope > 0 else -1.0
+        primal.prices[which] = newton if low <= newton <= high else (low + high) / 2

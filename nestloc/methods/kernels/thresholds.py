@@ -1,0 +1,94 @@
+"""The dual of a point's service cost in closed form, where every nest fails with the same probability p.
+
+The cost is then p^L m plus, for l = 1..L, the weight u_l times the sum of the l cheapest open nests, each
+capped at the crew's cost m. Such a sum has a dual with one variable: a *threshold* R, with
+
+    weighted sum of the l cheapest  >=  l R - sum_j max(0, R - u_l c_j) z_j,       R <= u_l m,
+
+and equality where the running sum of z, nearest first, reaches l. So L thresholds stand for all the
+multipliers mu_j of a point. The first level must be a nest, (10), so its term has no cap: beyond m a nest
+costs a further (1 - p)(c - m).
+"""
+
+import numpy as np
+
+from nestloc.methods.kernels.compile import helper, kernel
+from nestloc.methods.kernels.problem import Problem
+from nestloc.problem.arrays import Bools, Floats
+
+
+def level_weights(problem: Problem) -> Floats:
+    """u_l = (1 - p)^2 p^(l-1), but u_L = (1 - p) p^(L-1)."""
+    p = problem.p[0]
+    weights = (1 - p) ** 2 * p ** np.arange(problem.levels)
+    weights[-1] /= 1 - p
+    return weights
+
+
+@helper
+def _weighted(c: float, crew: float, u: float, beyond: float) -> float:
+    return u * c if c <= crew else u * crew + beyond * (c - crew)
+
+
+@kernel
+def tight_thresholds(problem: Problem, u: Floats, z: Floats, thresholds: Floats) -> None:
+    """The thresholds whose Benders cut is exact at z."""
+    for i in range(len(problem.crew)):
+        crew, k, total = problem.crew[i], problem.start[i], z[problem.site[problem.start[i]]]
+        for level in range(problem.levels):
+            while total < level + 1 - 1e-9 and k + 1 < problem.start[i + 1]:
+                k += 1
+                total += z[problem.site[k]]
+            if level == 0:
+                thresholds[i, 0] = _weighted(problem.cost[k], crew, u[0], 1 - problem.p[0])
+            else:
+                thresholds[i, level] = u[level] * (crew if total < level + 1 - 1e-9 else min(problem.cost[k], crew))
+
+
+@kernel
+def threshold_cuts(problem: Problem, u: Floats, thresholds: Floats, constant: Floats, mu: Floats) -> None:
+    """The cuts theta_i >= constant_i - sum_j mu_ij z_j of some thresholds. `mu` must come as zeros."""
+    for i in range(len(problem.crew)):
+        crew = problem.crew[i]
+        constant[i] = problem.p[0] ** problem.levels * crew
+        for level in range(problem.levels):
+            R = thresholds[i, level]
+            constant[i] += (level + 1) * R
+            for k in range(problem.start[i], problem.start[i + 1]):
+                price = R - _weighted(problem.cost[k], crew, u[level], 1 - problem.p[0])
+                if price <= 0:
+                    break
+                mu[k] += price
+
+
+@kernel
+def move_thresholds(
+    problem: Problem, first: int, last: int, dual: tuple[Floats, Floats, Floats], z: Floats, awake: Bools, out: Floats
+) -> None:
+    """One proximal ascent step for the points `first:last`; `dual` is (u, thresholds, step sizes).
+
+    A threshold rises while fewer than l nests' worth of z lie below it, and falls while more do. Each site gets
+    its multipliers added to `out[j, 0]`, and to `out[j, 1]` how strongly they react to a change in z.
+    """
+    u, thresholds, steps = dual
+    beyond = 1 - problem.p[0]
+    for i in range(first, last):
+        crew, start, end = problem.crew[i], problem.start[i], problem.start[i + 1]
+        for level in range(problem.levels):
+            step, weight = steps[i, level], u[level]
+            cap = weight * crew if level else np.inf
+            R = thresholds[i, level] + step * (level + 1)
+            stop, moving = start, 0
+            while stop < end:
+                cost = _weighted(problem.cost[stop], crew, weight, beyond)
+                if cost >= R or cost >= cap:
+                    break
+                if awake[problem.site[stop]]:
+                    R = max(cost, R - step * z[problem.site[stop]])
+                    moving += 1
+                stop += 1
+            R = thresholds[i, level] = min(R, cap)
+            reaction = step * max(moving, 1)
+            for k in range(start, stop):
+                out[problem.site[k], 0] += R - _weighted(problem.cost[k], crew, weight, beyond)
+                out[problem.site[k], 1] += reaction

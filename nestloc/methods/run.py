@@ -1,0 +1,122 @@
+"""What every method shares: the deadline, Ctrl-C, the best plan and bound so far, and the trace."""
+
+import contextlib
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from nestloc.problem.arrays import Bools
+from nestloc.problem.result import Round, relative_gap
+
+Callback = Callable[[Round], object]
+
+
+class Run:
+    """A method offers its layouts and bounds here, and asks here whether to stop."""
+
+    def __init__(self, time_limit: float = math.inf, gap: float = 0.0, callback: Callback | None = None) -> None:
+        self.is_open: Bools | None = None
+        self.cost = math.inf
+        self.bound: float | None = None
+        self.solver: str | None = None
+        self.trace: list[Round] = []
+        self.interrupted = False
+        self._target_gap, self._callback = gap, callback
+        self._abandonable = False
+        self._started = time.monotonic()
+        self._deadline = self._started + time_limit
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0.0)
+
+    def extend(self, seconds: float) -> None:
+        self._deadline += seconds
+
+    def offer(self, is_open: Bools, cost: float) -> bool:
+        """Keep a feasible layout if it is the best so far."""
+        better = cost < self.cost * (1 - 1e-13)
+        if better:
+            self.is_open, self.cost = is_open.copy(), cost
+        return better
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(bound, self.bound or 0.0)
+
+    def should_stop(self) -> bool:
+        """Whether time is up or the user has had enough."""
+        return self.interrupted or time.monotonic() >= self._deadline
+
+    def stop_reason(self) -> str | None:
+        if self.interrupted:
+            return "interrupt"
+        if self.bound is not None and relative_gap(self.cost, self.bound) <= self._target_gap + 1e-12:
+            return "gap"
+        return "time_limit" if self.should_stop() else None
+
+    def record(self, **details: Any) -> None:
+        """Add a row to the trace."""
+        self._append(self.cost, self.bound, details)
+
+    def record_news(self) -> None:
+        """Add a row to the trace, if there is news."""
+        self.preview(self.cost, self.bound)
+
+    def record_last(self) -> None:
+        """Make sure that the trace ends with the final figures."""
+        final = (self.cost, None if self.bound is None else min(max(self.bound, 0.0), self.cost))
+        if not self.trace or (self.trace[-1].best_cost, self.trace[-1].lower_bound) != final:
+            self.record()
+
+    def preview(self, cost: float, bound: float | None) -> None:
+        """Add a row for a better cost, or for a better bound unless the last row is still fresh."""
+        last = self.trace[-1] if self.trace else Round(0, 0.0, None, None)
+        cheaper = cost < (math.inf if last.best_cost is None else last.best_cost * (1 - 1e-12))
+        if cheaper or (bound is not None and bound != last.lower_bound and self.seconds > 1.03 * last.seconds):
+            self._append(cost, bound, {})
+
+    def _append(self, cost: float, bound: float | None, details: dict[str, Any]) -> None:
+        """A callback that returns True stops the run, as Ctrl-C would."""
+        bound = None if bound is None else min(max(bound, 0.0), cost)
+        self.trace.append(Round(len(self.trace) + 1, self.seconds, cost if cost < math.inf else None, bound, **details))
+        if self._callback is not None and self._callback(self.trace[-1]) is True:
+            self.interrupted = True
+
+    @contextlib.contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Make Ctrl-C a request to stop. With no plan to save, or pressed again later, it acts as usual."""
+        first_press = math.inf
+
+        def on_signal(*_: Any) -> None:
+            nonlocal first_press
+            first_press = min(first_press, time.monotonic())
+            self.interrupted = True
+            if self.is_open is None or self._abandonable or time.monotonic() > first_press + 2:
+                raise KeyboardInterrupt
+
+        if threading.current_thread() is not threading.main_thread() or not callable(signal.getsignal(signal.SIGINT)):
+            yield
+            return
+        previous = signal.signal(signal.SIGINT, on_signal)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+    @contextlib.contextmanager
+    def abandonable(self) -> Iterator[None]:
+        """Around long work that never asks `should_stop`, such as building a model: Ctrl-C skips the rest."""
+        self._abandonable = True
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            self._abandonable = False

@@ -1,0 +1,1 @@
+"""Heuristics: they find good layouts and prove nothing."""

@@ -1,0 +1,90 @@
+"""Swap search: from any start, to a layout that no single opening, closing or swap improves."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from nestloc.methods.kernels import swaps
+from nestloc.methods.kernels.best_chain import new_table
+from nestloc.methods.kernels.problem import Problem, by_site
+from nestloc.problem.arrays import Bools, Floats, Ints
+
+_PAIRS_PER_CALL = 5_000_000
+"""Roughly the work that a kernel may do before the clock is looked at again."""
+
+
+class SwapSearch:
+    def __init__(self, problem: Problem, should_stop: Callable[[], bool] = lambda: False) -> None:
+        self.problem = problem
+        self._should_stop = should_stop
+        self._sites, self._table = by_site(problem), new_table(problem)
+        reach = np.diff(problem.start)
+        self._hardest_first = np.argsort(reach, kind="stable")
+        self._batch = int(_PAIRS_PER_CALL / (reach.mean() * np.diff(self._sites.start).max())) + 1
+        # Leaving a point out must never pay. Under a limit, it could otherwise buy a nest elsewhere.
+        worst = np.maximum(problem.crew, problem.cost[problem.start[1:] - 1])
+        self._penalty = 2 * float(problem.fixed.max() + (worst.sum() if problem.limited else worst.max())) or 1.0
+
+    def from_fractions(self, z: Floats, persistence: int = 3) -> Bools:
+        """Round a fractional layout, such as an LP's, and improve it."""
+        problem = self.problem
+        order = np.argsort(-(z + 2 * problem.required), kind="stable")
+        order = order[: min(problem.max_nests, int(((z > 0.5) | problem.required).sum()))]
+        is_open = problem.required.copy()
+        is_open[order[problem.fixed[order].cumsum() <= problem.budget]] = True
+        return self.improve(is_open, z, persistence)
+
+    def improve(self, start: Bools, liking: Floats | None = None, persistence: int = 3) -> Bools:
+        """Improve a layout that keeps the limits. Sites with a greater `liking` are tried first.
+
+        Under tight limits the result may leave points out. Their penalty is then raised, and the search goes
+        on, up to `persistence` times.
+        """
+        problem, layout = self.problem, self._new_layout(start)
+        swaps.refresh_points(problem, layout, self._hardest_first)
+        if liking is not None:
+            liked = np.flatnonzero((liking > 0.05) & ~start)
+            self._try(layout, liked[np.argsort(-liking[liked], kind="stable")])
+        swaps.reach_points(problem, layout, self._hardest_first)
+        self._descend(layout)
+        for _ in range(persistence):
+            left_out = np.flatnonzero(layout.value >= layout.penalty)
+            if not len(left_out) or self._should_stop():
+                break
+            layout.penalty[left_out] += self._penalty
+            swaps.refresh_points(problem, layout, left_out)
+            self._descend(layout)
+        return layout.is_open
+
+    def _descend(self, layout: swaps.Layout) -> None:
+        while layout.unsettled.any() and not self._should_stop():
+            net_gain = layout.gain - self.problem.fixed
+            np.logical_and(layout.unsettled, layout.is_open | (net_gain > 0), out=layout.unsettled)
+            sites = np.flatnonzero(layout.unsettled)
+            before = layout.is_open.copy()
+            self._try(layout, sites[np.argsort(-net_gain[sites], kind="stable")])
+            if self.problem.limited and (before != layout.is_open).any():  # A far nest may now be worth moving.
+                layout.unsettled[layout.is_open] = True
+
+    def _try(self, layout: swaps.Layout, sites: Ints) -> None:
+        limited = self.problem.limited
+        for first in range(0, len(sites), self._batch):
+            if self._should_stop():
+                return
+            swaps.try_sites(self.problem, layout, sites[first : first + self._batch], limited)
+
+    def _new_layout(self, is_open: Bools) -> swaps.Layout:
+        problem = self.problem
+        return swaps.Layout(
+            sites=self._sites,
+            table=self._table,
+            is_open=is_open.copy(),
+            value=np.zeros(problem.n_points),
+            penalty=np.full(problem.n_points, self._penalty),
+            horizon=problem.start[:-1].copy(),
+            saving=np.zeros(len(problem.site)),
+            gain=np.zeros(problem.n_sites),
+            unsettled=np.ones(problem.n_sites, dtype=bool),
+            used=np.array([is_open.sum(), problem.fixed[is_open].sum()], dtype=np.float64),
+            tolerance=1e-11 * self._penalty,
+        )

@@ -1,0 +1,71 @@
+"""`solve`: from an instance, through a method, to a checked result."""
+
+import dataclasses
+import importlib
+from typing import Any
+
+import numpy as np
+
+from nestloc.errors import InputError
+from nestloc.methods.backends import solver_errors
+from nestloc.methods.chains import best_plan
+from nestloc.methods.feasibility import first_layout
+from nestloc.methods.kernels.compile import timing_compilation
+from nestloc.methods.kernels.problem import from_instance
+from nestloc.methods.options import resolve
+from nestloc.methods.run import Callback, Run
+from nestloc.methods.task import Task
+from nestloc.problem.coverage import require_reach
+from nestloc.problem.instance import Instance
+from nestloc.problem.plan import NO_NEST, Plan
+from nestloc.problem.result import Result
+
+_METHODS = {
+    "exact": "nestloc.methods.exact.method",
+    "milp": "nestloc.methods.milp",
+    "lagrangian": "nestloc.methods.lagrangian.method",
+    "anneal": "nestloc.methods.search.anneal",
+}
+
+
+def solve(instance: Instance, *, callback: Callback | None = None, **method_options: Any) -> Result:
+    """Find the plan of least expected cost, with a proven bound.
+
+    The keywords are the method options of the command line, such as `method="lagrangian"`, `gap=0.01` and
+    `time_limit=60`. `callback` receives each `Round` of the trace, and may return True to stop the run. That,
+    the time limit and Ctrl-C all give the best plan so far; `Result.stopped_by` says which it was.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an Instance, such as nestloc.read gives, not a {type(instance).__name__}.")
+    options = resolve({**instance.method_options, **{k: v for k, v in method_options.items() if v is not None}})
+    method = importlib.import_module(_METHODS[options.method])
+    run = Run(options.time_limit, options.gap, callback)
+    require_reach(instance, ~instance.forbidden)
+    with run.catching_interrupts(), timing_compilation(run.extend), solver_errors():
+        problem, _, sites, _ = from_instance(instance)
+        task = Task(instance, problem, sites, first_layout(instance, problem, run), options)
+        stopped_by = method.run_method(task, run)
+        is_open = np.zeros(len(instance.sites), dtype=bool)
+        is_open[sites] = run.is_open
+        plan, idle_cost = _without_idle_nests(instance, best_plan(instance, is_open))
+        run.record_last()
+        result = Result.checked(
+            instance,
+            plan,
+            claimed_cost=run.cost - idle_cost,
+            bound=run.bound,
+            stopped_by="interrupt" if run.interrupted else stopped_by,
+            method=options.method,
+            solver=run.solver,
+            seconds=0.0,
+            options=options.as_json(),
+            trace=run.trace,
+        )
+    return dataclasses.replace(result, seconds=run.seconds)
+
+
+def _without_idle_nests(instance: Instance, plan: Plan) -> tuple[Plan, float]:
+    """Close the nests that are in no chain, and say what they cost."""
+    needed = instance.required.copy()
+    needed[plan.chains[plan.chains != NO_NEST]] = True
+    return Plan(needed, plan.chains), float(instance.fixed_cost[plan.is_open & ~needed].sum())
