@@ -15,8 +15,8 @@ class ReadOptions(Options):
     sites: Any = option(None, "Candidate sites. Default: the points.", metavar="FILE")
     depots: Any = option(None, "Where crews start from.", metavar="FILE")
     depot: Any = option(None, "A depot at X,Y (lon,lat), or centre.", metavar="X,Y", repeatable=True)
-    distances: Any = option(None, "Your own distances: point,site,distance or a matrix.", metavar="FILE")
-    network: Any = option(None, "Edges from,to,length: take shortest paths.", metavar="FILE")
+    distances: Any = option(None, "Your own distances, as pairs or a matrix.", metavar="FILE")
+    network: Any = option(None, "Edges (from, to, length) to travel along.", metavar="FILE")
     format: str | None = option(None, "POINTS is an OR-Library file.", choices=("orlib-cap", "orlib-pmed"))
     frequency: Any = option(
         None, "Visits, as 2/week, or by category, as school=2/day.", metavar="TEXT", repeatable=True

@@ -167,3 +167,8 @@ def test_tables_in_different_systems():
 )
 def test_real_layouts_pass_without_a_word(coords, axes, radius):
     assert not warnings(at(coords, axes, radius=radius, depot="centre"))
+
+
+def test_crs_does_not_turn_a_local_grid_into_degrees():
+    with refused("local grid", "drop --crs"):
+        at(KM, "xy", crs="wgs84")

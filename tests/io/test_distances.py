@@ -56,6 +56,8 @@ def test_rows_are_points_where_the_ids_cannot_tell(tmp_path):
         (LONG + "02,A,-1\n", ["row 5, column 'distance'", "negative"]),
         (LONG + "02,A,far\n", ["row 5, column 'distance'", "not a number"]),
         (",A,D\n01,1,1\n", ["column 3", "'D' is not an id"]),
+        (",A,Remarks\n01,1,checked\n", ["column 3", "'Remarks' is not an id"]),
+        ("0,01,02\n01,1,2\n", ["its corner holds a number"]),
         (",A,A\n01,1,2\n", ["column 3", "repeated"]),
         (",A,B\n01,1,2\n01,1,2\n", ["row 3", "repeated"]),
         ("point,site,minutes\n01,A,3\n", ["no column for the distance"]),

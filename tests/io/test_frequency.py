@@ -69,7 +69,7 @@ def test_a_bare_number_takes_its_unit_from_the_header_or_the_option():
 
 
 def test_a_cell_wins_over_its_category_which_wins_over_the_rest():
-    columns = {"category": ["School", "school", "park"], "visits_per_year": [5, None, None]}
+    columns = {"category": ["school", "School.", "park"], "visits_per_year": [5, None, None]}
     assert visits(["school=2/day", "weekly"], **columns) == [5, 730, 52]
     assert visits({"school": "2/day", "*": "weekly"}, **columns) == [5, 730, 52]
     with refused("row 3", "no frequency for the category 'park'"):

@@ -62,6 +62,8 @@ def test_a_damaged_byte_in_utf8_names_its_line(tmp_path):
         pytest.param(CLEAN.replace("007,", '"=""007""",'), id="id as formula"),
         pytest.param(CLEAN.replace('east",', 'east" ,').replace("P3", " P3\u200b\xa0"), id="padding"),
         pytest.param(CLEAN.replace("P4,", "# left out for now\nP4,"), id="comment"),
+        pytest.param(f"```csv\n{CLEAN}```\n", id="code fence"),
+        pytest.param(CLEAN.replace("Hill Park", "\x1b[32mHill\xa0Park\x1b[0m"), id="pasted text"),
     ],
 )
 def test_layouts(tmp_path, text):
@@ -70,7 +72,9 @@ def test_layouts(tmp_path, text):
     assert not warnings(instance)
 
 
-@pytest.mark.parametrize("footer", ["Total,,,,2358\n", "\nSource: the town's survey\n"])
+@pytest.mark.parametrize(
+    "footer", ["Total,,,,2358\n", "合计,,608.0862,194.5721,2358\n", "\nSource: the town's survey\n"]
+)
 def test_a_footer_is_left_out_with_a_warning(tmp_path, footer):
     instance = load(save(tmp_path, CLEAN + footer))
     assert_is_town(instance)
@@ -144,3 +148,7 @@ def test_a_clean_file_imports_no_heavy_reader(tmp_path):
     )
     run = subprocess.run([sys.executable, "-c", code, save(tmp_path, CLEAN)], capture_output=True, text=True)
     assert run.stdout.strip() == "[]", run.stderr
+
+
+def test_figures_above_the_header_are_not_dropped_in_silence(tmp_path):
+    assert "row 1: left out" in warnings(load(save(tmp_path, "P0,,121.6,38.9,1\n" + CLEAN)))

@@ -1,5 +1,6 @@
 """The user's own distances, as a list of pairs or as a matrix, joined to the points and sites by id."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +12,9 @@ from nestloc.io.reader.identity import positions_of, unknown_id
 from nestloc.io.reader.roles import unit_in
 from nestloc.io.reader.table import Field, OpenTable
 from nestloc.io.tables.cells import shown, text_of
+from nestloc.io.values.numbers import DIGITS
 from nestloc.problem.arrays import Floats, Ints
-from nestloc.problem.places import Distances, Points, Table
+from nestloc.problem.places import ColumnUse, Distances, Points, Table
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,17 @@ class DistanceTable:
         self.table = table = OpenTable(context, context.options.distances, "distances")
         self._points = points
         self.unit_is_named = False
-        is_matrix = self._is_matrix(sites or points)
-        self._km = self._matrix() if is_matrix else self._lengths(table.require("distance"))
-        if is_matrix:
+        self._is_matrix = self._looks_like_matrix(sites or points)
+        if self._is_matrix:
+            if re.fullmatch(DIGITS, table.cells.headers[0]):
+                raise InputError(
+                    f"{table.source}: a matrix needs ids in its first row and column, but its corner holds a "
+                    "number. Add the ids, and leave the corner empty."
+                )
             labels = Field("point", table.cells.headers[0], table.cells.columns[0], 0, rank=9)
             first, second = _Axis(table.texts(labels), labels), _Axis(table.cells.headers[1:], None)
         else:
+            table.require("distance")
             first, second = (
                 _Axis(table.texts(field), field) for field in map(table.require, ("point", "site"))
             )
@@ -66,9 +73,7 @@ class DistanceTable:
         index = {id_: len(sites) + k for k, id_ in enumerate(depot_ids)} | sites.index
         point = self._positions(self._point_axis, self._points.index, self._points, "points")
         site = self._positions(self._site_axis, index, sites, "sites")
-        point, site, km = (
-            self._from_matrix(point, site) if self._km.ndim == 2 else self._from_list(point, site)
-        )
+        point, site, km = self._from_matrix(point, site) if self._is_matrix else self._from_list(point, site)
 
         to_depot = None
         if (from_depot := np.isin(site, [index[id_] for id_ in depot_ids])).any():
@@ -78,7 +83,7 @@ class DistanceTable:
         self._close()
         return Distances(point[keep], site[keep], km[keep]), to_depot
 
-    def _is_matrix(self, sites: Table) -> bool:
+    def _looks_like_matrix(self, sites: Table) -> bool:
         table = self.table
         headers, columns = table.cells.headers, table.cells.columns
         roles = [role for role in table.roles if table.fields(role)]
@@ -108,7 +113,7 @@ class DistanceTable:
         positions = positions_of(axis.ids, index)
         for k in np.flatnonzero(positions < 0)[:1]:
             raise self._fault(axis, k, unknown_id(self.table.context, axis.ids[k], known, name))
-        if self._km.ndim == 2:
+        if self._is_matrix:
             for k in np.setdiff1d(np.arange(len(positions)), np.unique(positions, return_index=True)[1])[:1]:
                 raise self._fault(axis, k, "is a repeated id. A matrix has each id once. Remove one")
         return positions
@@ -119,12 +124,13 @@ class DistanceTable:
         return InputError(f"{self.table.source}, column {k + 2}: the header {shown(axis.ids[k])} {cause}.")
 
     def _from_matrix(self, point: Ints, site: Ints) -> tuple[Ints, Ints, Floats]:
-        matrix = self._km.T if self._turned else self._km
+        matrix = self._matrix().T if self._turned else self._matrix()
         rows, columns = np.nonzero(np.isfinite(matrix))
         return point[rows], site[columns], matrix[rows, columns]
 
     def _from_list(self, point: Ints, site: Ints) -> tuple[Ints, Ints, Floats]:
-        km = np.where(np.isnan(self._km), np.inf, self._km)
+        km = self._lengths(self.table.require("distance"))
+        km = np.where(np.isnan(km), np.inf, km)
         _, first, pair = np.unique(
             point.astype(np.int64) << 32 | site, return_index=True, return_inverse=True
         )
@@ -141,14 +147,12 @@ class DistanceTable:
         self.table.close(carry=False)
         provenance = self.table.context.provenance
         uses = provenance[-1].columns
-        if self._km.ndim == 2:
+        if self._is_matrix:
             rows, columns = ("site", "point") if self._turned else ("point", "site")
             uses = (
-                replace(uses[-1], role=rows, note="the first column of a matrix"),
-                replace(
-                    uses[0], role=columns, header="the other headers", note=f"distances in {uses[0].note}"
-                ),
+                replace(uses[0], role=rows, note="the first column of a matrix"),
+                ColumnUse(columns, "the other headers", f"distances in {uses[1].note}"),
             )
         elif self._turned:
-            uses = (uses[0], replace(uses[2], role="point"), replace(uses[1], role="site"))
+            uses = (replace(uses[1], role="point"), replace(uses[0], role="site"), uses[2])
         provenance[-1] = replace(provenance[-1], columns=uses)

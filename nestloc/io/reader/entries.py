@@ -1,5 +1,6 @@
 """The three tables of places: points, sites and depots."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from nestloc.io.reader.positions import Positions, read_positions
 from nestloc.io.reader.roles import SITE_NUMBERS, TABLES, match_header
 from nestloc.io.reader.table import OpenTable
 from nestloc.io.reader.visits import read_visits
-from nestloc.io.tables.cells import text_of
+from nestloc.io.tables.cells import Column, text_of
 from nestloc.io.values.numbers import MISSING, plain
 from nestloc.problem.places import STATUSES
 
@@ -112,15 +113,20 @@ def _warn_of_site_columns(table: OpenTable) -> None:
 
 
 def _drop_totals(table: OpenTable) -> None:
-    """A last row that is called Total and has no position is a spreadsheet's sum."""
+    """A last row that is called Total is a spreadsheet's sum, unless it has a position of its own."""
     texts = (plain(text_of(column[-1])).rstrip(":") for column in table.cells.columns)
+    if len(table) < 2 or table.cells.geometry is not None or next(filter(None, texts), "") not in _TOTALS:
+        return
     coordinates = [field for role in ("lon", "lat", "x", "y") for field in table.fields(role)]
-    has_position = not coordinates or any(text_of(field.cells[-1]) for field in coordinates)
-    if (
-        len(table) > 1
-        and table.cells.geometry is None
-        and not has_position
-        and next(filter(None, texts), "") in _TOTALS
-    ):
+    telling = [field.cells for field in coordinates or table.fields("frequency")]
+    if telling and all(not text_of(cells[-1]) or _ends_in_its_sum(cells) for cells in telling):
         table.context.warn(f"{table.place(len(table) - 1)}: left out, as a row of totals.")
         table.drop_last_row()
+
+
+def _ends_in_its_sum(cells: Column) -> bool:
+    try:
+        *values, last = (float(text_of(cell).replace(",", ".")) for cell in cells)
+    except ValueError:
+        return False
+    return math.isclose(sum(values), last, rel_tol=1e-4)

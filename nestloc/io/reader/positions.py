@@ -32,7 +32,7 @@ def read_positions(table: OpenTable, required: bool) -> Positions | None:
     if table.fields("x") or table.fields("y"):
         x, y = table.require("x"), table.require("y")
         if table.context.options.crs and not (x.unit or y.unit):  # Only degrees have such a system.
-            return _on_globe(table, replace(x, role="lon"), replace(y, role="lat"))
+            return _x_and_y_as_degrees(table, x, y)
         return _on_plane(table, x, y)
     if required:
         raise table.missing("lon", "the coordinates (lon and lat, or x and y)", " and the same for lat")
@@ -52,6 +52,17 @@ def _from_geometry(table: OpenTable, geometry: Geometry) -> Positions:
             "Give their unit, as in --unit m, or export the layer in WGS-84 (EPSG:4326)."
         )
     return _on_plane(table, Field("x", "geometry", geometry.x), Field("y", "geometry", geometry.y))
+
+
+def _x_and_y_as_degrees(table: OpenTable, x: Field, y: Field) -> Positions:
+    positions = _on_globe(table, replace(x, role="lon"), replace(y, role="lat"))
+    nearest_to_origin, size = abs(positions.coords).min(axis=0).max(), np.ptp(positions.coords, axis=0).max()
+    if table.name == "points" and nearest_to_origin < size:
+        table.context.suspect(
+            f"{table.source}: --crs makes x and y degrees, but they lie around 0, 0, as the km of a local "
+            "grid do. If they are km, drop --crs."
+        )
+    return positions
 
 
 def _on_plane(table: OpenTable, x: Field, y: Field) -> Positions:

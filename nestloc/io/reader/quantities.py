@@ -22,6 +22,7 @@ Split = Callable[[str], tuple[str, float | None]]
 
 _INFINITE = frozenset({"inf", "+inf", "infinity", "∞", "unlimited"})
 _MAY_BE_THOUSANDS = re.compile(r"^\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*$", re.MULTILINE)
+_SURELY_DECIMAL = re.compile(r"\.(?!\d{3}\s*$)|^0\.", re.MULTILINE)
 _COORDINATES = ("lon", "lat", "x", "y")
 _NUMERIC = {role for role, known in ROLES.items() if known.units} | {"minutes"}
 
@@ -83,9 +84,9 @@ def parse(
     mark = cache(partial(_decimal_mark, table, field))
     values = _plain_floats(cells)
     if values is not None and not isinstance(cells, np.ndarray):
-        words = [cell for cell in cells if isinstance(cell, str)]
-        hides_nan = bool(words) and not allow_nan and np.isnan(values).any()
-        if hides_nan or (_MAY_BE_THOUSANDS.search("\n".join(words)) and mark() != "point"):
+        text = "\n".join(cell for cell in cells if isinstance(cell, str))
+        in_doubt = _MAY_BE_THOUSANDS.search(text) and not _SURELY_DECIMAL.search(text) and mark() != "point"
+        if in_doubt or (not allow_nan and "nan" in text.lower()):
             values = None
     if values is None:
         values, seen = np.empty(len(table)), {}
@@ -134,14 +135,14 @@ def _is_number(cell: Any) -> bool:
 
 
 def _plain_floats(cells: Any) -> Floats | None:
-    """The quick way, for a column in which every cell is a number as Python writes it."""
+    """The quick way, for a column in which every cell is empty, or a number as Python writes it."""
     if isinstance(cells, np.ndarray):
         return cells.astype(np.float64)
     kinds = set(map(type, cells))
-    if not kinds <= {str, float, int} or (str in kinds and "_" in "".join(map(str, cells))):
+    if not kinds <= {str, float, int, type(None)} or (str in kinds and "_" in "".join(map(str, cells))):
         return None
     try:
-        return np.fromiter(map(float, cells), np.float64, len(cells))
+        return np.array([np.nan if cell in ("", None) else float(cell) for cell in cells])
     except (ValueError, OverflowError):
         return None
 

@@ -138,7 +138,8 @@ class OpenTable:
                 label = header or f"column {position + 1}"
                 label = f"{label} (column {position + 1})" if label in others else label
                 others[label] = self.cells.columns[position]
-        uses = tuple(ColumnUse(field.role, field.header, note) for field, note in self._uses.items())
+        in_order = sorted(self._uses, key=lambda field: self.roles.index(field.role))
+        uses = tuple(ColumnUse(field.role, field.header, self._uses[field]) for field in in_order)
         record = Provenance(self.name, self.source, self.cells.format, len(self), uses, tuple(others))
         self.context.provenance.append(record)
         return {header: list(map(text_of, column)) for header, column in others.items()} if carry else {}

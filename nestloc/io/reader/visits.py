@@ -76,7 +76,7 @@ def _option(context: Context) -> dict[str | None, float]:
         except ValueError as error:
             hint = " For several categories, repeat the option" * ("=" in text)
             raise InputError(f"--frequency: '{text}' {error}.{hint}{'.' * bool(hint)}") from None
-        key = None if category in (None, "*") else plain(category or "")
+        key = None if category in (None, "*") else _key(category or "")
         if rates.setdefault(key, rate) != rate:
             raise InputError(
                 f"--frequency is given twice for {f'{category!r}' if key else 'all points'}. Keep one."
@@ -92,7 +92,7 @@ def _by_category(
         return np.full(len(table), default)
     if categories is None:
         raise table.missing("category", "the category, which --frequency CATEGORY=... needs")
-    keys = {category: plain(category) for category in set(categories)}
+    keys = {category: _key(category) for category in set(categories)}
     for name in rates:
         if name is not None and name not in keys.values():
             close = difflib.get_close_matches(
@@ -104,4 +104,10 @@ def _by_category(
                     f"{message} Did you mean '{close[0]}'? If not, give that one a frequency too."
                 )
             table.context.warn(message)
+    if None in rates and (rest := sorted(name for name, key in keys.items() if key not in rates)):
+        table.context.assumptions.append(listing("categories that take the frequency for all the rest", rest))
     return np.array([rates.get(keys[category], default) for category in categories])
+
+
+def _key(category: str) -> str:
+    return plain(category).removesuffix(".")

@@ -1,5 +1,6 @@
 """A table as its source holds it, and the search for the header among title rows."""
 
+import re
 import statistics
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -19,7 +20,10 @@ Column = Any
 
 ROWS_SEARCHED = 60
 """How far down the header may be."""
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060")) | dict.fromkeys(
+    map(ord, "\xa0\u202f"), " "
+)
+_TERMINAL_CODE = re.compile(r"\x1b(\[[0-9;]*[A-Za-z])?")
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,7 @@ def text_of(cell: Any) -> str:
         cell = cell.encode(
             errors="replace"
         ).decode()  # JSON can hold half a character, which nothing can print.
-    cell = cell.strip()
+    cell = (_TERMINAL_CODE.sub("", cell) if "\x1b" in cell else cell).strip()
     if cell.startswith(("'=", "'+", "'-", "'@")):  # How text is kept from running as a formula.
         return cell[1:]
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
@@ -127,6 +131,8 @@ def tabulate(
         raise InputError(f"{source}: it is empty. It needs a header, and a row for each entry.")
     top = found[0]
     header, width = rows[top], len(rows[top])
+    for k in [k for k in range(top) if extent(rows[k]) >= extent(header) and _has_figures(rows[k])][:1]:
+        request.warn(f"{source}, row {k + 1}: left out, since it stands above the header (row {top + 1}).")
     kept = [k for k in range(top + 1, len(rows)) if _is_entry(rows[k], header)]
     if extent(header) > 2:
         _drop_footnotes(source, rows, kept, request)
@@ -157,7 +163,7 @@ def tabulate(
 
 def _is_entry(row: Row, header: Row) -> bool:
     filled = extent(row)
-    is_comment = filled == 1 and len(header) > 1 and text_of(row[0]).startswith("# ")
+    is_comment = filled == 1 and len(header) > 1 and text_of(row[0]).startswith(("# ", "```"))
     return filled > 0 and not is_comment and row != header
 
 
@@ -172,6 +178,10 @@ def _drop_footnotes(source: str, rows: Sequence[Row], kept: list[int], request: 
             "entry."
         )
         del kept[start:]
+
+
+def _has_figures(row: Row) -> bool:
+    return sum(bool(re.fullmatch(r"-?\d[\d.,]*", text_of(cell))) for cell in row) > 1
 
 
 def _is_phrase(text: str) -> bool:
