@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,10 @@ class Facts:
         """The tables and the options that the plan was made from."""
         places = self.instance.places
         tables = {"points": places.points, "sites": places.sites, "depots": places.depots}
-        sizes = {name: f"{len(table):,} from {table.source}" for name, table in tables.items() if table}
+        # The folder is left out, since a report is passed on and a path tells of its author's computer.
+        sizes = {
+            name: f"{len(table):,} from {Path(table.source).name}" for name, table in tables.items() if table
+        }
         if places.distances is not None:
             distances = f"{len(places.distances.km):,} given"
         else:

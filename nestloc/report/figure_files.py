@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from nestloc.analysis.sweep.run import Run, series
 from nestloc.io.files import replacing
@@ -90,7 +91,10 @@ def _page(panels: int, inches: tuple[float, float]) -> tuple[Figure, list[Axes]]
     """A figure with the given number of panels, each of the given size."""
     columns = 1 if panels == 1 else 2 if panels <= 4 else 3
     rows = math.ceil(panels / columns)
-    figure = Figure(figsize=(inches[0] * columns, inches[1] * rows), layout="constrained")
+    figure = Figure(
+        figsize=(inches[0] * columns, inches[1] * rows),
+        layout=ConstrainedLayoutEngine(h_pad=0.12, w_pad=0.12),
+    )
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(panels)]
 
 

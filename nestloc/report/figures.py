@@ -36,11 +36,8 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
     if level not in range(1, instance.levels + 2):
         raise InputError(f"level must be a whole number from 1 to {instance.levels + 1}, not {level!r}.")
     ax = _styled(ax)
-    if level == 1:
-        rings = [Ellipse(at, *(2 * half)) for at, half in zip(scene.nests, scene.reach, strict=True)]
-        ax.add_collection(
-            PatchCollection(rings, facecolor="none", edgecolor=style.RULE, lw=0.7), autolim=False
-        )
+    if level == 1 and scene.reach.any():
+        _draw_reach(ax, scene)
     _draw_assignments(ax, scene, int(level))
     _draw_places(ax, scene)
     ax.margins(0.06)
@@ -65,7 +62,8 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
         ("best_cost", "Best plan found", style.INK),
         ("lower_bound", "Lower bound", style.BOUND),
     ):
-        rows = [(row.round, getattr(row, name)) for row in result.trace if getattr(row, name) is not None]
+        # A bound of 0 says nothing, and would flatten the chart.
+        rows = [(row.round, getattr(row, name)) for row in result.trace if getattr(row, name)]
         if rows:
             marker = "o" if len(rows) < 40 else None
             ax.step(*zip(*rows, strict=True), where="post", label=label, color=colour, marker=marker, ms=4)
@@ -102,6 +100,13 @@ def plot_sweep(runs: Sequence[Run], ax: Axes | None = None) -> Axes:
     _cost_axis(ax, option.replace("_", " ").capitalize() + unit, "Cost" if len(groups) == 1 else "Total cost")
     _legend(ax)
     return ax
+
+
+def _draw_reach(ax: Axes, scene: Scene) -> None:
+    look: dict[str, Any] = {"facecolor": "none", "edgecolor": "#cdd6e3", "lw": 0.7}
+    rings = [Ellipse(at, *(2 * half)) for at, half in zip(scene.nests, scene.reach, strict=True)]
+    ax.add_collection(PatchCollection(rings, **look), autolim=False)
+    ax.scatter([], [], s=120, label="Reach", **look)
 
 
 def _draw_assignments(ax: Axes, scene: Scene, level: int) -> None:
@@ -212,7 +217,12 @@ def _cost_axis(ax: Axes, x_label: str, y_label: str) -> None:
 
 def _legend(ax: Axes) -> None:
     """Below the axes, where it hides nothing."""
-    if ax.get_legend_handles_labels()[0]:
+    if entries := len(ax.get_legend_handles_labels()[0]):
         ax.legend(
-            loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=4, frameon=False, fontsize=8
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=4,
+            ncols=entries if entries <= 4 else 3,
+            frameon=False,
+            fontsize=8,
         )

@@ -24,7 +24,7 @@ _SCRIPTS = ("tiles.js", "hover.js", "layers.js", "map.js", "convergence.js")
 def write_page(facts: Facts, path: Path, tile_url: str | None) -> None:
     data = {
         "map": _map(facts, tile_url),
-        "trace": [[row.seconds, row.best_cost, row.lower_bound] for row in facts.result.trace],
+        "trace": [[row.round, row.best_cost, row.lower_bound or None] for row in facts.result.trace],
         "colours": {
             "ink": style.INK,
             "muted": style.MUTED,

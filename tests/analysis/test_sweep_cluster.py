@@ -6,11 +6,11 @@ import subprocess
 import sys
 
 import pytest
-from tests.support import need
 
 from nestloc.analysis.sweep import cluster, sweep
 from nestloc.errors import SolverError
 from tests.analysis.towns import town
+from tests.support import need
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

@@ -41,7 +41,7 @@ def town(seed=0, *, size=14, unequal=False, origin=None, points=None, sites=None
 
 
 def one_point(*, points=None, sites=None, **options):
-    """100 visits a year. N1 is 1 km away and down 10% of the time, N2 0.5 km and 20%; the depot is at 3 km."""
+    """100 visits a year. N1 is 1 km away and down 10% of the time, N2 0.5 km and 20%; the depot 3 km."""
     nests = {"coords": np.array([[1.0, 0], [0.5, 0]]), "failure_prob": np.array([0.1, 0.2])}
     places = Places(
         Points(ids=("P1",), coords=np.zeros((1, 2)), visits_per_year=np.array([100.0]), **points or {}),

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from matplotlib.image import imsave
 from playwright.sync_api import expect, sync_playwright
-from tests.support import need
 
 from nestloc.analysis.evaluate import evaluate
 from nestloc.problem.geometry import distance
 from nestloc.report.write import write
 from tests.analysis.towns import SITES, one_point, town, without_coordinates
+from tests.support import need
 
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 TILES = "http://127.0.0.1/tiles/"
@@ -35,8 +35,7 @@ def report(browser, tmp_path):
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.route("http*://**", lambda route: (faults.append(route.request.url), route.abort()))
-    cors = {"Access-Control-Allow-Origin": "*"}
-    page.route(TILES + "**", lambda route: route.fulfill(body=tile.getvalue(), headers=cors))
+    page.route(TILES + "**", lambda route: route.fulfill(body=tile.getvalue()))
 
     def open_report(instance, result, **options):
         write(instance, result, tmp_path, **options)
@@ -51,12 +50,7 @@ def report(browser, tmp_path):
 
 def drawn(page, layer):
     """The points or the paths of a layer, as they are in the page."""
-    position = page.evaluate(
-        "name => document.getElementById('map').data.findIndex(t => t.name === name)", layer
-    )
-    if position < 0:
-        return page.locator("nothing")
-    return page.locator("#map .scatterlayer .trace").nth(position).locator("path.point, path.js-line")
+    return page.locator(f"#map .trace{layer.replace(' ', '-')}").locator("path.point, path.js-line")
 
 
 def point_at(page, marker):
@@ -145,7 +139,9 @@ def test_the_street_map_asks_for_the_tiles_under_the_town(report, solved):
     column = int((lon + 180) / 360 * 2**zoom)
     row = int((1 - np.log(np.tan(np.pi / 4 + np.radians(lat) / 2)) / np.pi) / 2 * 2**zoom)
     assert f"{TILES}{zoom}/{column}/{row}.png" in sources
-    expect(page.locator("#map image[href^='data:'], #map image[*|href^='data:']")).to_have_count(len(sources))
+    expect(page.locator("#map image")).to_have_count(len(sources))
+    load = "async url => { const tile = new Image(); tile.src = url; await tile.decode(); return tile.width }"
+    assert page.evaluate(load, sources[0]) == 2  # The page's own security policy lets the tiles in.
     page.get_by_label("Street map").uncheck()
     expect(page.locator("#map image")).to_have_count(0)
 

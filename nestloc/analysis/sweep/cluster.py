@@ -26,7 +26,7 @@ def run_on_cluster(places: bytes, jobs: Mapping[int, Job], address: str) -> Outc
         # As a task, the places are sent once and survive the loss of a worker; scattered data would not.
         shared = client.submit(bytes, places, pure=False)
         futures = {client.submit(_perform, shared, job, pure=False): number for number, job in jobs.items()}
-        for future in distributed.as_completed(futures):
+        for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 outcome = future.result()
             except (Exception, CancelledError) as error:

@@ -1,4 +1,4 @@
-// The best plan and the lower bound over time. A row of the trace is [seconds, best cost, lower bound].
+// The best plan and the lower bound by round. A row of the trace is [round, best cost, lower bound].
 
 async function drawConvergence(trace, colours) {
   const line = (name, column, color) => {
@@ -17,8 +17,11 @@ async function drawConvergence(trace, colours) {
     return;
   }
   await Plotly.newPlot(plot, lines, {
-    xaxis: { title: { text: "Seconds" }, rangemode: "tozero", showgrid: false, zeroline: false, linecolor: colours.rule },
-    yaxis: { title: { text: "Total cost", standoff: 12 }, tickformat: ",~f", gridcolor: colours.rule, zeroline: false, automargin: true },
+    xaxis: {
+      title: { text: "Round" }, dtick: trace.at(-1)[0] < 12 ? 1 : undefined,
+      showgrid: false, zeroline: false, linecolor: colours.rule,
+    },
+    yaxis: { title: { text: "Total cost", standoff: 12 }, tickformat: ",.10~r", gridcolor: colours.rule, zeroline: false, automargin: true },
     margin: { l: 60, r: 10, t: 10, b: 44 },
     font: { family: getComputedStyle(plot).fontFamily, color: colours.muted },
     legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom" },

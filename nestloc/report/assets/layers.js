@@ -53,7 +53,7 @@ function layers(map, view, colours) {
     name, key: "━", colour, opacity: 0.6,
     ...joined(stars(map, level, isNear), { color: colour, width: crowded ? 0.5 : 1.1 }),
   }));
-  const rings = joined(nearNests.map((j) => nests.ring[j]), { color: "#c3cedd", width: 1 });
+  const rings = joined(nearNests.map((j) => nests.ring[j]), { color: "#c3cedd", width: 1, shape: "spline" });
   const traces = [
     { name: "Reach", key: "◯", colour: colours.muted, absent: !nests.ring.some((ring) => ring.length), ...rings },
     ...levels.reverse(),
@@ -72,5 +72,6 @@ function layers(map, view, colours) {
       }),
     },
   ];
+  for (const trace of traces) trace.uid = trace.name.replaceAll(" ", "-"); // Plotly follows a layer by this.
   return { traces: traces.filter((trace) => !trace.absent), crowded, numbered };
 }
