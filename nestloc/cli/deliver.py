@@ -30,9 +30,11 @@ def prepare(given: Given, out: Path | None, instance: Instance | None = None) ->
     if instance is not None:
         check_street_map(instance, output)
     ours = {(out / name).resolve() for name in FILES}
-    for name in ("sites", "depots", "distances", "network"):
-        if name in given and Path(given[name]).resolve() in ours:
-            raise InputError(f"{given[name]}: --out {out} would overwrite this input. Choose another folder.")
+    inputs = [given[name] for name in ("points", "sites", "depots", "distances", "network") if name in given]
+    inputs += [] if instance is None else [instance.points.source, instance.sites.source]  # From a scenario.
+    for path in inputs:
+        if Path(path).resolve() in ours:
+            raise InputError(f"{path}: --out {out} would overwrite this input. Choose another folder.")
     output_folder(out)
 
 

@@ -93,7 +93,16 @@ def _print(planned: Sweep, as_json: bool) -> None:
         print_json(planned.to_dict())
     elif runs := planned.runs:
         options = [*runs[0].varied, *runs[0].tied]
-        header = [*options, "nests", "build", "flights", "crews", "total", "saving", "gap"]
+        header = [
+            *(name.replace("_", "\n") for name in options),
+            "nests",
+            "build",
+            "flights",
+            "crews",
+            "total",
+            "saving",
+            "gap",
+        ]
         say()
         print_table(header, [_cells(row, options) for row in sweep_sheet(runs).records()], text_columns=0)
 

@@ -40,7 +40,7 @@ def write_sweep_figure(runs: Sequence[Run], path: Path) -> None:
     """The cost parts and nests of each series, after a panel that compares their totals."""
     groups = series(runs)
     shown = groups if len(groups) <= _MOST_PANELS else {}
-    figure, panels = _page(len(shown) + (len(groups) > 1), (7.5, 4.6))
+    figure, panels = _page(len(shown) + (len(groups) > 1), (7.5 if len(groups) == 1 else 6.2, 4.6))
     if len(groups) > 1:
         _title(plot_sweep(runs, panels.pop(0)), "Total cost")
     for ax, (others, members) in zip(panels, shown.items(), strict=True):
@@ -89,7 +89,7 @@ def _levels_figure(instance: Instance, result: Result) -> Figure:
 
 def _page(panels: int, inches: tuple[float, float]) -> tuple[Figure, list[Axes]]:
     """A figure with the given number of panels, each of the given size."""
-    columns = 1 if panels == 1 else 2 if panels <= 4 else 3
+    columns = 2 if panels == 4 else min(panels, 3)
     rows = math.ceil(panels / columns)
     figure = Figure(
         figsize=(inches[0] * columns, inches[1] * rows),

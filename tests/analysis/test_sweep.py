@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from nestloc.analysis.evaluate import evaluate
-from nestloc.analysis.sweep import local, sweep, worker
+from nestloc.analysis.sweep import sweep, worker
 from nestloc.analysis.sweep.worker import Worker
 from nestloc.errors import InfeasibleError, InputError
 from tests.analysis.towns import SITES, one_point, town
@@ -68,7 +68,7 @@ def test_a_crashed_process_is_a_row_and_is_tried_again(tmp_path, monkeypatch):
             return super().perform(job)
 
     with monkeypatch.context() as patch:
-        patch.setattr(local, "Worker", Doomed)
+        patch.setattr(worker, "Worker", Doomed)
         runs = sweep(one_point(), {"radius": [0.7, 2]}, out=tmp_path, workers=1)
     assert [run.status for run in runs] == ["failed", "optimal"]
     assert "crashed" in runs[0].message

@@ -4,6 +4,7 @@ import importlib.util
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
@@ -40,31 +41,21 @@ def address():
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_costs(start, address):
+    import psutil
     from distributed import Client
 
     start("scheduler", "--port", address.rpartition(":")[2])
     victim, _ = (start("worker", address, "--nthreads", "1", "--no-nanny", "--name", name) for name in "ab")
-    vary, lost = {"radius": [0.1, 2.5, 3], "levels": [1, 3]}, []
-
     with Client(address, timeout=60, set_as_default=False) as observer:
         observer.wait_for_workers(2, timeout=60)
 
-        def kill_one(run):
-            """Once, at a moment when the victim has work in hand."""
-            if not lost:
-                workers = observer.scheduler_info()["workers"]
-                lost.extend(
-                    task
-                    for at, tasks in observer.processing().items()
-                    if workers[at]["name"] == "a"
-                    for task in tasks
-                )
-                if lost:
-                    victim.kill()
-
-        remote = sweep(town(), vary, scheduler=address, callback=kill_one)
-    assert lost
-    assert victim.poll() is not None
+    vary = {"radius": [0.1, 2.5, 3], "levels": [1, 3]}
+    with ThreadPoolExecutor() as threads:
+        sweeping = threads.submit(sweep, town(), vary, scheduler=address)
+        while not psutil.Process(victim.pid).children():  # A child shows that it is in the middle of a run.
+            assert not wait([sweeping], timeout=0.05).done, sweeping.result()
+        victim.kill()
+        remote = sweeping.result()
     assert [run.status for run in remote] == ["infeasible", "optimal", "optimal"] * 2
     for there, here in zip(remote, sweep(town(), vary, workers=1), strict=True):
         assert (there.result and there.result.total_cost) == (here.result and here.result.total_cost)

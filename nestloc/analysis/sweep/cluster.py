@@ -1,16 +1,19 @@
 """Runs a sweep's jobs on a Dask cluster. Dask gives the job of a lost worker to another."""
 
 import contextlib
+import uuid
 from collections.abc import Mapping
-from concurrent.futures import CancelledError
 from typing import Any
 
 from nestloc.analysis.sweep.run import Job, Outcome, Outcomes
-from nestloc.analysis.sweep.worker import Worker
+from nestloc.analysis.sweep.worker import Pool
 from nestloc.errors import InputError, SolverError
 
 PATIENCE = 10
 """Seconds to wait for the scheduler, and then for its first worker."""
+
+_pools: dict[str, Pool] = {}
+"""On a Dask worker: the processes of each sweep under way."""
 
 
 def run_on_cluster(places: bytes, jobs: Mapping[int, Job], address: str) -> Outcomes:
@@ -24,16 +27,23 @@ def run_on_cluster(places: bytes, jobs: Mapping[int, Job], address: str) -> Outc
 
     with _connect(distributed, address) as client:
         # As a task, the places are sent once and survive the loss of a worker; scattered data would not.
-        shared = client.submit(bytes, places, pure=False)
-        futures = {client.submit(_perform, shared, job, pure=False): number for number, job in jobs.items()}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                outcome = future.result()
-            except (Exception, CancelledError) as error:
-                outcome = Outcome(
-                    "failed", message=f"The cluster lost this run. {type(error).__name__}: {error}"
-                )
-            yield futures[future], outcome
+        shared, token = client.submit(bytes, places, pure=False), uuid.uuid4().hex
+        futures = {client.submit(_perform, shared, token, job, pure=False): k for k, job in jobs.items()}
+        try:
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield futures[future], _outcome(future)
+        finally:
+            if client.status == "running":
+                with contextlib.suppress(OSError):
+                    client.cancel(list(futures))
+                    client.run(_release, token, on_error="ignore")
+
+
+def _outcome(future: Any) -> Outcome:
+    try:
+        return future.result()
+    except Exception as error:
+        return Outcome("failed", message=f"The cluster lost this run. {type(error).__name__}: {error}")
 
 
 def _connect(distributed: Any, address: str) -> Any:
@@ -55,7 +65,11 @@ def _connect(distributed: Any, address: str) -> Any:
     return client
 
 
-def _perform(places: bytes, job: Job) -> Outcome:
-    """Dask calls this in a thread, where Pyomo with HiGHS hangs, so the job gets a process of its own."""
-    with contextlib.closing(Worker(places)) as worker:
-        return worker.perform(job)
+def _perform(places: bytes, token: str, job: Job) -> Outcome:
+    """Dask calls this in a thread, where Pyomo with HiGHS hangs, so the job goes on to a process."""
+    return _pools.setdefault(token, Pool(places)).perform(job)
+
+
+def _release(token: str) -> None:
+    if pool := _pools.pop(token, None):
+        pool.close()

@@ -10,11 +10,50 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import threading
 from typing import Any
 
 from nestloc.analysis.sweep.run import Job, Outcome, perform
 
 _START = f"from {__name__} import serve; serve()"
+
+
+class Pool:
+    """Lends each calling thread a worker, and keeps it for the next job, since starting one takes seconds."""
+
+    def __init__(self, places: bytes) -> None:
+        self._places, self._lock, self._closed = places, threading.Lock(), False
+        self._idle: list[Worker] = []
+        self._busy: set[Worker] = set()
+
+    def perform(self, job: Job) -> Outcome:
+        with self._lock:
+            if self._closed:
+                return Outcome("failed", message="The sweep was stopped.")
+            try:
+                worker = self._idle.pop() if self._idle else Worker(self._places)
+            except OSError as error:
+                return Outcome(
+                    "failed", message=f"No process could be started ({error}). Use fewer --workers."
+                )
+            self._busy.add(worker)
+        outcome = worker.perform(job)
+        with self._lock:
+            self._busy.remove(worker)
+            if worker.alive:
+                self._idle.append(worker)
+            else:
+                worker.close()
+        return outcome
+
+    def close(self) -> None:
+        """Stop every worker, even in the middle of a job."""
+        with self._lock:
+            self._closed = True
+            for worker in self._busy:
+                worker.kill()
+            while self._idle:
+                self._idle.pop().close()
 
 
 class Worker:
