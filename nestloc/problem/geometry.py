@@ -67,12 +67,14 @@ class RadiusSearch:
             angle = np.minimum(radius / EARTH_RADIUS_KM, np.pi)
             radius = 2 * EARTH_RADIUS_KM * np.sin(angle / 2)
         self._radius = radius * (1 + 1e-7) + 1e-7
+        # Neighbours in turn, so that each search finds its part of the tree in the cache.
+        self._order = _tree(sites, geographic).indices if len(sites) else np.arange(0)
 
     def count(self, give_up_above: int) -> int:
         """How many pairs there are, or some number above `give_up_above` as soon as that is passed."""
         total = 0
         for start in range(0, len(self._sites), 256):
-            part = slice(start, start + 256)
+            part = self._order[start : start + 256]
             total += self._tree.query_ball_point(
                 self._sites[part], self._radius[part], return_length=True
             ).sum()
@@ -82,7 +84,7 @@ class RadiusSearch:
 
     def batches(self, expected: int) -> Iterator[tuple[Ints, Ints]]:
         """The (point, site) pairs, a bounded number at a time."""
-        for sites in np.array_split(np.arange(len(self._sites)), expected // _PAIRS_PER_BATCH + 1):
+        for sites in np.array_split(self._order, expected // _PAIRS_PER_BATCH + 1):
             if len(sites):
                 found = self._tree.query_ball_point(
                     self._sites[sites], self._radius[sites], return_sorted=False

@@ -10,6 +10,8 @@ from nestloc.problem import geometry, limits
 from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
 from nestloc.problem.places import Places
 
+_POINTS_PER_SORT = 64
+
 
 @dataclass(frozen=True, eq=False)
 class Reach:
@@ -57,9 +59,17 @@ def find_reach(places: Places, radius: Floats, usable: Bools) -> Reach:
         point, site, km = given.point[keep], given.site[keep], given.km[keep]
     else:
         point, site, km = _straight_lines(places, radius, np.flatnonzero(usable).astype(np.int32))
-    order = np.lexsort((site, km, point))
     start = np.concatenate([[0], np.cumsum(np.bincount(point, minlength=len(places.points)))])
+    order = _nearest_first(point, site, km, start)
     return Reach(start.astype(np.int64), site[order].astype(np.int32), km[order].astype(np.float64))
+
+
+def _nearest_first(point: Ints, site: Ints, km: Floats, start: Ints) -> Ints:
+    """The order by point, distance and site. Blocks that fit the cache sort faster than the whole."""
+    order = np.argsort(point)
+    for block in np.split(order, start[_POINTS_PER_SORT::_POINTS_PER_SORT]):
+        block[:] = block[np.lexsort((site[block], km[block], point[block]))]
+    return order
 
 
 def _straight_lines(places: Places, radius: Floats, usable: Ints) -> tuple[Ints, Ints, Floats]:

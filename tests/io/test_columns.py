@@ -144,6 +144,7 @@ def test_numbers_as_people_write_them(header, cells, role, expected):
         ("fixed_cost", "1,2,3", "not a number"),
         ("fixed_cost", "10-20", "not a number"),
         ("fixed_cost", "inf", "finite"),
+        pytest.param("fixed_cost", "1 " * 50_000 + "x", "not a number", id="a very long cell"),
         ("fixed_cost", True, "not a number"),
         ("radius", "2 kg", "not a number"),
         ("lifetime", 0, "more than 0"),

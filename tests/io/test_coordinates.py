@@ -172,3 +172,10 @@ def test_real_layouts_pass_without_a_word(coords, axes, radius):
 def test_crs_does_not_turn_a_local_grid_into_degrees():
     with refused("local grid", "drop --crs"):
         at(KM, "xy", crs="wgs84")
+
+
+def test_sites_in_km_beside_points_in_metres():
+    metres = np.array(KM) * 1000
+    with refused("sites: read as metres", "x_km"):
+        at(metres, "xy", sites=table(KM, "xy"), unit="m")
+    assert at(metres, "xy", sites=table(KM, ("x_km", "y_km")), unit="m").sites.coords.tolist() == KM

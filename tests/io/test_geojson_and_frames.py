@@ -103,7 +103,7 @@ def test_geodataframes_arrive_in_wgs84(crs):
 
 
 def test_objects_that_are_no_table():
-    with refused("a list is not a table", "from_arrays"):
+    with refused("type list is not a table", "from_arrays"):
         load([[0, 0]])
     with refused("differ in length", "x has 2, y has 1"):
         load({"x": [0, 1], "y": [0]})

@@ -60,21 +60,13 @@ def test_a_merged_cell_holds_for_all_its_rows(tmp_path):
     assert load(tmp_path / "town.xlsx", frequency="weekly").points.visits_per_year.tolist() == [365, 365, 52]
 
 
-def test_a_failed_formula_is_not_an_empty_cell(tmp_path):
+@pytest.mark.parametrize(("cell", "words"), [("#DIV/0!", "#DIV/0!"), ("=2*C2", "no saved result")])
+def test_a_formula_without_a_value_is_not_an_empty_cell(tmp_path, cell, words):
     book = openpyxl.Workbook()
-    for row in [["x", "y", "fixed_cost"], [0, 0, 5], [1, 1, "#DIV/0!"]]:
+    for row in [["x", "y", "fixed_cost"], [0, 0, 5], [1, 1, cell]]:
         book.active.append(row)
     book.save(tmp_path / "town.xlsx")
-    with refused("row 3, column 'fixed_cost'", "#DIV/0!"):
-        load(tmp_path / "town.xlsx", frequency="weekly")
-
-
-def test_a_formula_that_was_never_worked_out_is_not_an_empty_cell(tmp_path):
-    book = openpyxl.Workbook()
-    for row in [["x", "y", "fixed_cost"], [0, 0, 5], [1, 1, "=2*C2"]]:
-        book.active.append(row)
-    book.save(tmp_path / "town.xlsx")
-    with refused("row 3, column 'fixed_cost'", "formula"):
+    with refused("row 3, column 'fixed_cost'", words):
         load(tmp_path / "town.xlsx", frequency="weekly")
 
 

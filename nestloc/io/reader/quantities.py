@@ -14,7 +14,7 @@ from nestloc.io.reader.table import Field, OpenTable
 from nestloc.io.tables.cells import text_of
 from nestloc.io.values import units
 from nestloc.io.values.angles import degrees
-from nestloc.io.values.numbers import MISSING, marks_shown, plain, readings
+from nestloc.io.values.numbers import LONGEST, MISSING, marks_shown, plain, readings
 from nestloc.problem.arrays import Bools, Floats
 
 Split = Callable[[str], tuple[str, float | None]]
@@ -67,6 +67,8 @@ def angles(table: OpenTable, field: Field) -> Floats:
         for k, cell in enumerate(field.cells):
             if not (text := plain(text_of(cell))):
                 raise table.fault(field, k, "is empty. Fill it in, or remove the row")
+            if len(text) > LONGEST:
+                raise table.fault(field, k, "is not an angle. Correct it")
             try:
                 simple = _is_number(cell) or re.fullmatch(r"-?\d+[.,]?\d*(e[+-]?\d\d?)?", text)
                 values[k] = float(text.replace(",", ".")) if simple else degrees(text, field.role)
@@ -157,7 +159,7 @@ def _cell(
         return np.nan, np.nan
     if text in _INFINITE:
         return np.inf, np.nan
-    if text == "nan":
+    if text == "nan" or len(text) > LONGEST:
         raise ValueError("is not a number")
     digits, unit = split(text)
     if not (found := readings(digits)):

@@ -58,6 +58,8 @@ def look_for_slips(context: Context, tables: Sequence[Located], straight_lines: 
     area = _Area(points.positions)
     for table in tables:
         _far_rows(context, table, area)
+        if not area.geographic and table is not points:
+            _km_as_metres(context, table, area)
 
 
 class _Area:
@@ -181,6 +183,19 @@ def _metres_as_km(context: Context, points: Located, places: Floats) -> None:
             "neighbours. If they are metres, add --unit m; if they are km, add --unit km."
         )
         _settle_by_unit(context, message, sure=off_the_earth or (isolated and len(distinct) >= 5))
+
+
+def _km_as_metres(context: Context, located: Located, area: _Area) -> None:
+    """Read as metres, a table in km shrinks to a speck at the origin, which may well lie inside the town."""
+    name, table, positions = located
+    coords = positions.coords
+    in_metres = positions.unit is None and context.options.unit == "m" and table.rows is not None
+    is_speck = 0 < abs(coords).max() < area.edge / 100
+    if in_metres and is_speck and (area.km_to(coords * 1000) <= 2 * area.edge).all():
+        context.suspect(
+            f"{table.source}: read as metres, the {name} all lie within {abs(coords).max() * 1000:.3g} m of "
+            "0, 0. If they are km, name the columns x_km and y_km."
+        )
 
 
 def _settle_by_unit(context: Context, message: str, sure: bool) -> None:

@@ -25,8 +25,8 @@ def read_object(table: Any, request: Request) -> Cells:
     if request.table == "network" and hasattr(table, "is_directed"):
         return _from_graph(table, request)
     raise InputError(
-        f"{source}: a {type(table).__name__} is not a table. Give a path, a data frame or a dict of columns; "
-        "for arrays, use nestloc.from_arrays or nestloc.from_distance_matrix."
+        f"{source}: a value of type {type(table).__name__} is not a table. Give a path, a data frame or a "
+        "dict of columns; for arrays, use nestloc.from_arrays or nestloc.from_distance_matrix."
     )
 
 

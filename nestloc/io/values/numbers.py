@@ -12,6 +12,9 @@ DIGITS = r"[+-]?(?:\d(?:[\d.,' ]*[\d.])?|[.,]\d+)(?:e[+-]?\d+)?"
 MISSING = frozenset({"", "-", "--", "na", "n/a", "n.a.", "null", "none", "\\n", "无"})
 """How an empty cell is also written."""
 
+LONGEST = 80
+"""No number, angle or frequency has more characters. The patterns would take long to reject one that had."""
+
 _CELLS_AS_EVIDENCE = 5000
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "—": "-", "’": "'", "‘": "'", "”": '"', "“": '"', "º": "°", "˚": "°"}
@@ -53,6 +56,6 @@ def readings(digits: str) -> dict[str, float]:
 def marks_shown(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
-    numbers = (re.search(DIGITS, plain(cell)) for cell in islice(marked, _CELLS_AS_EVIDENCE))
+    numbers = (re.search(DIGITS, plain(cell[:LONGEST])) for cell in islice(marked, _CELLS_AS_EVIDENCE))
     options = (readings(number[0]) for number in numbers if number)
     return {mark for found in options if len(found) == 1 for mark in found}
