@@ -13,13 +13,12 @@ from nestloc.cli.deliver import prepare
 from nestloc.cli.flags import Given, JsonFlag, PointsArgument, with_options
 from nestloc.cli.terminal import load, print_json, print_table, say, tell
 from nestloc.errors import InfeasibleError, InputError, SolverError
-from nestloc.io.files import remove
 from nestloc.io.options import ReadOptions
 from nestloc.methods.options import MethodOptions
 from nestloc.options import flag
 from nestloc.problem.options import ProblemOptions
-from nestloc.report.options import FIGURE_FORMATS, OutputOptions
-from nestloc.report.wording import money, setting
+from nestloc.report.options import OutputOptions
+from nestloc.report.wording import count, money, setting
 
 VaryFlag = Annotated[
     list[str] | None,
@@ -62,8 +61,6 @@ def sweep(
     instance = load(points, given | varied | tied)
     prepare(given, out)
     planned = Sweep(instance, grid, out, scheduler, MethodOptions.pick(given))
-    charts = {} if out is None else {suffix: out / f"sweep.{suffix}" for suffix in FIGURE_FORMATS}
-    remove(charts.values())
 
     try:
         planned.finish(lambda run: tell(f"[{len(planned.runs)}/{len(planned)}] {_progress(run)}"))
@@ -75,10 +72,14 @@ def sweep(
 
     _print(planned, as_json)
     _require_a_plan(planned.runs)
-    if charts:
+    if failed := sum(run.status == "failed" for run in planned.runs):
+        tell(
+            f"Warning: {count(failed, 'run')} failed, and will be tried again by the same command.", "yellow"
+        )
+    if out is not None:
         from nestloc.report.figure_files import write_sweep_figure
 
-        chart = charts[given.get("figures", "png")]
+        chart = out / f"sweep.{given.get('figures', 'png')}"
         write_sweep_figure(planned.runs, chart)
         tell(f"The chart is {chart}, and the table {chart.with_suffix('.csv')}.")
 

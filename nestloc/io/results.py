@@ -58,7 +58,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
     """The result that a JSON document holds. `path` is where it came from, for messages."""
     version = document.get("format") if isinstance(document, dict) else None
-    if not isinstance(version, int):
+    if not isinstance(version, int | float):
         raise InputError(f'{path}: not a result.json, since it has no "format" number.')
     if version != FORMAT:
         raise InputError(
@@ -68,6 +68,9 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
         raise InputError(
             f"{path}: holds a sweep, not one plan. Give the nests of one of its runs to --nests."
         )
+    required = [entry.name for entry in dataclasses.fields(Result) if entry.name not in ("options", "trace")]
+    if missing := [name for name in required if name not in document]:
+        raise InputError(f'{path}: holds no complete plan, since it has no "{missing[0]}".')
     try:
         result = Result.from_dict(document)
         lists = [result.nests, *result.assignments.values()]

@@ -1,5 +1,7 @@
 """Writes every file of `--out`."""
 
+import json
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -20,7 +22,7 @@ from nestloc.report.workbook import write_workbook
 REPORT = "report.html"
 _FIGURES = [f"{name}.{suffix}" for name in ("plan", "levels", "convergence") for suffix in FIGURE_FORMATS]
 FILES = (*RESULT_FILES, REPORT, "plan.xlsx", "plan.geojson", *_FIGURES)
-"""Every name that `write` may use. It touches no other file."""
+"""Every name that `write` may use."""
 
 
 def write(instance: Instance, result: Result, folder: str | os.PathLike[str], **options: Any) -> list[Path]:
@@ -37,6 +39,7 @@ def write(instance: Instance, result: Result, folder: str | os.PathLike[str], **
 
     write_result_files(instance, result, folder, hours)
     remove(folder / name for name in FILES if name not in RESULT_FILES)
+    _remove_stale_simulation(folder, result)
     write_page(facts, folder / REPORT, output.tile_url if on_the_globe(instance) else None)
     write_workbook(facts, folder / "plan.xlsx")
     if on_the_globe(instance):
@@ -47,6 +50,19 @@ def write(instance: Instance, result: Result, folder: str | os.PathLike[str], **
         write_figures(instance, result, folder, output.figures)
     check_street_map(instance, output)  # Last, so that a slip in an option does not cost the plan.
     return [folder / name for name in FILES if (folder / name).exists()]
+
+
+def _remove_stale_simulation(folder: Path, result: Result) -> None:
+    """The files of `nestloc simulate --out` may stay only if they are about this very plan."""
+    try:
+        simulation = json.loads((folder / "simulation.json").read_bytes())
+        current = simulation["nests"] == result.nests and math.isclose(
+            simulation["expected_cost"], result.total_cost
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return  # There is none, or it is not ours.
+    if not current:
+        remove([folder / "simulation.json", folder / "losses.csv"])
 
 
 def check_street_map(instance: Instance, output: OutputOptions) -> None:

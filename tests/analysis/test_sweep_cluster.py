@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import pytest
 
 from nestloc.analysis.sweep import cluster, sweep
-from nestloc.errors import SolverError
+from nestloc.errors import InputError, SolverError
 from tests.analysis.towns import town
 from tests.support import need
 
@@ -67,6 +67,12 @@ def test_a_scheduler_that_does_not_answer(start, monkeypatch):
         silent.bind(("127.0.0.1", 0))
         with pytest.raises(SolverError, match="No Dask scheduler answers"):
             sweep(town(), {"radius": [2]}, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("bad", ["post://127.0.0.1:1", "127.0.0.1:port"])
+def test_a_malformed_address(start, bad):
+    with pytest.raises(InputError, match="not an address"):
+        sweep(town(), {"radius": [2]}, scheduler=bad)
 
 
 def test_without_dask_the_extra_is_named(monkeypatch, address):

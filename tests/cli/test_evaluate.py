@@ -62,6 +62,11 @@ def test_a_bad_plan_is_explained(cli, town, tmp_path, change, message):
     assert message in done.err
 
 
+def test_a_missing_key_is_named(cli, town, tmp_path):
+    (tmp_path / "plan.json").write_text('{"format": 1.0, "nests": ["A", "C"]}')
+    assert 'it has no "status"' in cli("evaluate", *town, "--plan", tmp_path / "plan.json").err
+
+
 def test_files_and_the_workload_warning(cli, town, tmp_path):
     done = cli("evaluate", *town, "--nests", "A,C", "--visit-minutes", "240", "--out", tmp_path / "out")
     assert done.code == 0

@@ -20,3 +20,13 @@ def test_the_zone_column_gives_a_stress_case(cli, tmp_path):
     assert drawn["crew_share"] < 0.06
     assert "Zones down 20.0%" in cli(*arguments, "0.2").out
     assert cli(*arguments, "0.3").code == 2
+
+
+def test_a_new_plan_removes_the_simulation_of_another(cli, tmp_path):
+    town = [*write_town(tmp_path), "--out", tmp_path / "out"]
+    cli("simulate", *town, "--nests", "A,C")
+    for nests, kept in (("A,C", True), ("B,C", False)):
+        cli("evaluate", *town, "--nests", nests)
+        assert [(tmp_path / "out" / name).exists() for name in ("simulation.json", "losses.csv")] == [
+            kept
+        ] * 2

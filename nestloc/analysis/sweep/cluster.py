@@ -1,8 +1,9 @@
 """Runs a sweep's jobs on a Dask cluster. Dask gives the job of a lost worker to another."""
 
 import contextlib
+import logging
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from nestloc.analysis.sweep.run import Job, Outcome, Outcomes
@@ -25,7 +26,7 @@ def run_on_cluster(places: bytes, jobs: Mapping[int, Job], address: str) -> Outc
             '--scheduler needs Dask. In the nestloc folder, run: pip install ".[cluster]"'
         ) from None
 
-    with _connect(distributed, address) as client:
+    with _without_logged_tracebacks(), _connect(distributed, address) as client:
         # As a task, the places are sent once and survive the loss of a worker; scattered data would not.
         shared, token = client.submit(bytes, places, pure=False), uuid.uuid4().hex
         futures = {client.submit(_perform, shared, token, job, pure=False): k for k, job in jobs.items()}
@@ -39,6 +40,18 @@ def run_on_cluster(places: bytes, jobs: Mapping[int, Job], address: str) -> Outc
                     client.run(_release, token, on_error="ignore")
 
 
+@contextlib.contextmanager
+def _without_logged_tracebacks() -> Iterator[None]:
+    """Dask's client logs a lost connection at length; here each run that it costs says so in a line."""
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
 def _outcome(future: Any) -> Outcome:
     try:
         return future.result()
@@ -48,6 +61,7 @@ def _outcome(future: Any) -> Outcome:
 
 def _connect(distributed: Any, address: str) -> Any:
     try:
+        distributed.comm.get_address_host_port(address)  # A client given a bad address hangs on closing.
         client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
     except ValueError as error:
         raise InputError(

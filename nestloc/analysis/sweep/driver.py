@@ -16,7 +16,7 @@ from nestloc.analysis.sweep.run import Job, Outcome, Outcomes, Run
 from nestloc.analysis.sweep.store import FORMAT, Store
 from nestloc.analysis.sweep.table import sweep_sheet
 from nestloc.errors import InputError
-from nestloc.io.files import output_folder, write_csv, write_json
+from nestloc.io.files import output_folder, remove, write_csv, write_json
 from nestloc.methods.options import APPLIES, MethodOptions, resolve
 from nestloc.problem.instance import Instance
 
@@ -109,6 +109,7 @@ class Sweep:
                     record(number, outcome, reused=False)
         finally:
             if self._folder is not None:
+                remove([self._folder / "sweep.png", self._folder / "sweep.svg"])  # An earlier sweep's chart.
                 write_json(self._folder / "sweep.json", self.to_dict())
                 write_csv(self._folder / "sweep.csv", *sweep_sheet(self.runs))
 
