@@ -50,7 +50,9 @@ def test_exit_codes(cli, town, arguments, code, message):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C to a process group")
 def test_ctrl_c_prints_and_keeps_the_finished_runs(town, tmp_path):
-    command = [sys.executable, "-c", "from nestloc.cli.main import main; main()", "sweep", *town]
+    # A test run that was started in the background passes on an ignored SIGINT.
+    script = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    command = [sys.executable, "-c", script + "from nestloc.cli.main import main; main()", "sweep", *town]
     command += ["--vary", "radius=2:5000:1", "--workers", "1", "--json", "--out", tmp_path / "out"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, start_new_session=True, **pipes) as process:
