@@ -20,14 +20,14 @@ model = location_model("paper")
 add_levels(model)
 
 
-@model.Set(dimen=3)
-def LINKS(m: Any) -> Any:
+def links(m: Any) -> Any:
     """Who may serve point i at which level: the nests in reach, and the crew."""
     for i in m.POINTS:
         yield from ((i, j, level) for j in m.NEAR[i] for level in m.LEVELS)
         yield from ((i, CREW, level) for level in m.ALL_LEVELS)
 
 
+model.LINKS = pyo.Set(dimen=3, initialize=links)
 model.pi = pyo.Var(model.LINKS, within=pyo.UnitInterval, doc="Chance that j serves i, were it at this level")
 model.y = pyo.Var(model.LINKS, within=pyo.UnitInterval, doc="The product x pi; (18) is its lower bound")
 

@@ -43,7 +43,7 @@ class MethodOptions(Options):
     min_step_factor: float = _setting("Stop below this step factor.", at_least=0)
     anneal_after: int = _setting("Rounds with no better plan before annealing, N.", at_least=1)
     anneal_steps: int = _setting("Steps of each such annealing.", at_least=0, at_most=10**15)
-    repair_steps: int = _setting("Sites that one repair may open.", at_least=1, at_most=10**15)
+    repair_steps: int = _setting("Draws in one attempt at repair.", at_least=1, at_most=10**15)
     eta1: float = _setting("Weight of the visits that a site covers.", at_least=0)
     eta2: float = _setting("Weight of a site's mean distance.", at_least=0)
     eta3: float = _setting("Weight of a site's visits per km.", at_least=0)
@@ -95,7 +95,10 @@ _PUBLISHED: dict[str, Any] = {
 _TUNED = _PUBLISHED | {
     "gap": MethodOptions.gap,
     "time_limit": MethodOptions.time_limit,
-    "max_iterations": 5000,
+    "max_iterations": 2000,
+    "step_patience": 40,
+    "min_step_factor": 0.2,
+    "anneal_steps": 2000,
     "temperature": None,  # Annealing then sets its schedule from the instance's costs.
     "min_temperature": 0.0,
     "cooling": None,

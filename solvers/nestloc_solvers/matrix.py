@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 from pyomo.common.errors import InfeasibleConstraintException, InvalidExpressionError
 from pyomo.repn import generate_standard_repn
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from nestloc_solvers.backend import BackendError
 
@@ -43,7 +43,7 @@ class Matrix:
         self.model = model
         terms = linear_objective(model)
         try:
-            form = LinearStandardFormCompiler().write(model, mixed_form=True)
+            form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
         except InfeasibleConstraintException:
             raise
         except (ValueError, InvalidExpressionError) as error:

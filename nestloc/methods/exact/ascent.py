@@ -13,9 +13,9 @@ import numpy as np
 
 from nestloc.methods.exact.duals import Cuts, Duals, Multipliers, Thresholds
 from nestloc.methods.kernels.problem import Part, Problem
-from nestloc.methods.kernels.site_step import Primal, move_sites
+from nestloc.methods.kernels.site_step import STEPS_PER_SCALE, WARM_RESCALINGS, Primal, boost, move_sites, new_primal
 from nestloc.methods.location import choose_sites
-from nestloc.problem.arrays import Floats
+from nestloc.problem.arrays import Bools, Floats
 
 
 class Bound(NamedTuple):
@@ -26,25 +26,40 @@ class Bound(NamedTuple):
     reduced: Floats
 
 
+_ROUGH_CLIMBS = 5
+
+
+def rough_multipliers(problem: Problem, z: Floats, scale: float, threads: int, should_stop: Callable[[], bool]) -> Floats:
+    """A start for any failure probabilities, from a short ascent as if all were that of the open nests."""
+    p = np.average(problem.p, weights=z + 1e-9)
+    ascent = Ascent(problem._replace(p=np.full(problem.n_sites, p)), z, scale, threads)
+    for _ in range(_ROUGH_CLIMBS - 1):
+        ascent.climb(should_stop)
+    return ascent.climb(should_stop).cuts.mu
+
+
 class Ascent:
-    def __init__(self, problem: Problem, z: Floats, scale: float, threads: int) -> None:
+    def __init__(self, problem: Problem, z: Floats | Bools, scale: float, threads: int, should_stop: Callable[[], bool] = lambda: False) -> None:
         """Start at the layout `z`. `scale` is a rough cost per point, which sizes the first steps."""
-        self.problem, self._scale = problem, scale or 1.0
-        self._boost = self._scale
-        self._duals: Duals = (Thresholds if problem.equal_p else Multipliers)(problem, threads)
-        load, inertia, target = np.zeros((3, problem.n_sites))
-        self._primal = Primal(z.astype(np.float64), load, inertia, z > 0, target, np.zeros(2))
+        self.problem, self._scale = problem, scale
+        self._primal = new_primal(z)
         self.z = self._primal.z.copy()
         """The mean layout over the last run of steps."""
+        self._duals: Duals
+        if problem.equal_p:
+            self._duals, self._climbs = Thresholds(problem, threads), 0
+        else:
+            mu = rough_multipliers(problem, self.z, scale, threads, should_stop)
+            self._duals, self._climbs = Multipliers(problem, threads, mu), WARM_RESCALINGS
 
-    def climb(self, steps: int, should_stop: Callable[[], bool]) -> Bound:
+    def climb(self, should_stop: Callable[[], bool]) -> Bound:
         """Take some steps, and return the bound at their end."""
         problem, primal = self.problem, self._primal
-        mean_step = self._duals.rescale(self._boost + 1e-6 * self._scale)
-        self._boost /= 3  # The multipliers start from nothing, and soon set the scale themselves.
+        mean_step = self._duals.rescale(boost(self._scale, self._climbs))
+        self._climbs += 1
         sums = np.zeros((len(self._duals.batches), problem.n_sites, 2))
         total, taken = primal.z.copy(), 1
-        while taken <= steps and not should_stop():
+        while taken <= STEPS_PER_SCALE and not should_stop():
             self._duals.step(primal, sums)
             move_sites(problem, primal, sums, mean_step)
             total += primal.z

@@ -7,7 +7,7 @@ import numpy as np
 from nestloc.methods.chains import PricedChains
 from nestloc.methods.kernels import chain_mix, thresholds
 from nestloc.methods.kernels.problem import END, Part, Problem
-from nestloc.methods.kernels.site_step import Primal
+from nestloc.methods.kernels.site_step import Primal, step_sizes
 from nestloc.methods.threads import Batches
 from nestloc.problem.arrays import Floats
 
@@ -28,8 +28,8 @@ class Duals(Protocol):
     def cuts(self) -> Cuts:
         """The cuts of the present multipliers."""
 
-    def rescale(self, least: float) -> float:
-        """Fit the step sizes to the multipliers, as if each were greater by `least`. Returns the mean step."""
+    def rescale(self, boost: float) -> float:
+        """Fit the step sizes to the multipliers, as if each were greater by `boost`. Returns the mean step."""
 
     def restricted(self, part: Part) -> "Duals":
         """The same multipliers on a part of the problem."""
@@ -39,12 +39,6 @@ def cuts_of_thresholds(problem: Problem, weights: Floats, values: Floats) -> Cut
     cuts = Cuts(np.empty(problem.n_points), np.zeros(len(problem.site)))
     thresholds.threshold_cuts(problem, weights, values, *cuts)
     return cuts
-
-
-def _steps(size: Floats, share: float, least: float) -> Floats:
-    """A share of each variable's own size, drawn towards the mean so that none stands still."""
-    mean = float(size.mean()) + least
-    return share * (size + least + 0.01 * mean) ** 0.6 * mean**0.4
 
 
 class Thresholds:
@@ -68,10 +62,10 @@ class Thresholds:
     def cuts(self) -> Cuts:
         return cuts_of_thresholds(self._problem, self._weights, self._values)
 
-    def rescale(self, least: float) -> float:
+    def rescale(self, boost: float) -> float:
         nearest = self._problem.cost[self._problem.start[:-1]]
         above_nearest = np.maximum(self._values - self._weights * nearest[:, None], 0.0)
-        self._steps = _steps(above_nearest, 0.12, least)
+        self._steps = 0.12 * step_sizes(above_nearest, boost)
         return float(self._steps.mean())
 
     def restricted(self, part: Part) -> "Thresholds":
@@ -81,11 +75,11 @@ class Thresholds:
 class Multipliers:
     """Any probabilities: one multiplier per pair."""
 
-    def __init__(self, problem: Problem, threads: int) -> None:
+    def __init__(self, problem: Problem, threads: int, mu: Floats) -> None:
         self._problem, self._threads = problem, threads
         self.batches = Batches(problem, threads, least_pairs=3_000)
         self._pricers = [PricedChains(problem) for _ in range(len(self.batches))]
-        self._mix = chain_mix.new_mix(problem, np.zeros(len(problem.site)), np.zeros(problem.n_points))
+        self._mix = chain_mix.new_mix(problem, mu)
         self._values = np.zeros(problem.n_points)
         self._chains = np.empty((problem.n_points, problem.levels), np.int64)
 
@@ -100,14 +94,13 @@ class Multipliers:
         self.batches.run(self._price)
         return Cuts(self._values.copy(), self._mix.mu.copy())
 
-    def rescale(self, least: float) -> float:
-        self._mix.step[:] = _steps(np.maximum.reduceat(self._mix.mu, self._problem.start[:-1]), 0.5, least)
+    def rescale(self, boost: float) -> float:
+        chain_mix.rescale(self._problem, self._mix, boost)
         return float(self._mix.step.mean())
 
     def restricted(self, part: Part) -> "Multipliers":
-        smaller = Multipliers(part.problem, self._threads)
+        smaller = Multipliers(part.problem, self._threads, self._mix.mu[part.pairs])
         old, new = self._mix, smaller._mix
-        new.mu[:] = old.mu[part.pairs]
 
         # Keep the chains that lost no site, at the front of their mix, and share out the weight of the rest.
         renumbered = np.full(len(old.mu) + 1, END, np.int32)

@@ -25,8 +25,6 @@ from nestloc.methods.kernels.problem import Part, Problem
 from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.problem.arrays import Bools, Floats
 import os
-_STEPS = 25
-"""Of ascent, between two looks at the bound."""
 _WINDOW_NESTS = int(os.environ.get("WN",16))
 _WINDOW_NODES = int(os.environ.get("WD",20))
 ST=float(os.environ.get("ST",0.1))
@@ -50,7 +48,7 @@ class Engine:
         """`start` is a feasible layout."""
         self.best = Incumbent(problem, start, control.gap)
         self._control = control
-        self._ascent = ascent or Ascent(problem, start, self.best.cost / problem.n_points, control.threads)
+        self._ascent = ascent or Ascent(problem, start, self.best.cost / problem.n_points, control.threads, control.should_stop)
         self._bound = Bound(-math.inf, Cuts(np.empty(0), np.empty(0)), np.empty(0))
         self._search: SwapSearch | None = None
 
@@ -69,7 +67,7 @@ class Engine:
     def _ascend(self) -> Iterator[None]:
         best, history, next_rounding = self.best, [], 4
         for turn in itertools.count(1):
-            bound = self._ascent.climb(_STEPS, self._control.should_stop)
+            bound = self._ascent.climb(self._control.should_stop)
             self._bound = max(self._bound, bound, key=lambda b: b.value)
             best.raise_bound(bound.value)
             history.append(self._bound.value)
@@ -154,7 +152,7 @@ class Engine:
             if before - best.cost < 0.03 * (before - best.bound):
                 nests += nests // 2
             for _ in range(8):
-                bound = self._ascent.climb(_STEPS, control.should_stop)
+                bound = self._ascent.climb(control.should_stop)
                 self._bound = max(self._bound, bound, key=lambda b: b.value)
                 best.raise_bound(bound.value)
                 yield

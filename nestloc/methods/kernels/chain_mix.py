@@ -12,6 +12,7 @@ import numpy as np
 
 from nestloc.methods.kernels.compile import helper, kernel
 from nestloc.methods.kernels.problem import END, Problem
+from nestloc.methods.kernels.site_step import step_sizes
 from nestloc.problem.arrays import Floats, Ints
 
 SLOTS = 16
@@ -29,11 +30,22 @@ class Mix(NamedTuple):
     step: Floats
 
 
-def new_mix(problem: Problem, mu: Floats, step: Floats) -> Mix:
+def new_mix(problem: Problem, mu: Floats) -> Mix:
     """A mix with no chains yet."""
     slots = (problem.n_points, SLOTS)
     chain = np.full((*slots, problem.levels), END, np.int32)
-    return Mix(chain, np.zeros(slots), np.zeros(slots), np.zeros(slots[0], np.int64), np.zeros(len(mu)), mu, step)
+    x = np.zeros(len(mu))
+    return Mix(chain, np.zeros(slots), np.zeros(slots), np.zeros(slots[0], np.int64), x, mu, np.zeros(slots[0]))
+
+
+def rescale(problem: Problem, mix: Mix, boost: float, factor: float = 1.0) -> None:
+    """Fit each point's step to its greatest multiplier.
+
+    A point learns of one new chain per step. With many sites to learn about, long steps would outrun that.
+    """
+    live = np.add.reduceat((mix.mu > 0).astype(np.float64), problem.start[:-1])
+    share = np.minimum(0.5, 22 / (live + np.diff(problem.start)))
+    mix.step[:] = factor * share * step_sizes(np.maximum.reduceat(mix.mu, problem.start[:-1]), boost)
 
 
 @kernel

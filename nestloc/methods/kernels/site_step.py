@@ -2,10 +2,16 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from nestloc.methods.kernels.compile import helper, kernel
 from nestloc.methods.kernels.problem import Problem
 from nestloc.problem.arrays import Bools, Floats
 
+STEPS_PER_SCALE = 25
+"""Steps between two fittings of the step sizes."""
+WARM_RESCALINGS = 2
+"""How many of them a rough start counts as."""
 MEMORY = 0.95
 """How slowly a site's step may grow. Without it the steps jump, and z swings instead of settling."""
 
@@ -22,6 +28,22 @@ class Primal(NamedTuple):
     """Working memory: z before it is brought within the limits."""
     prices: Floats
     """Of the limit on nests, and of the budget."""
+
+
+def new_primal(z: Floats | Bools) -> Primal:
+    load, inertia, target = np.zeros((3, len(z)))
+    return Primal(z.astype(np.float64), load, inertia, z > 0, target, np.zeros(2))
+
+
+def boost(cost_per_point: float, rescalings: int) -> float:
+    """What stands in for the multipliers' size at first. They start from nothing, and soon set it themselves."""
+    return (cost_per_point or 1.0) * (0.33**rescalings + 1e-6)
+
+
+def step_sizes(size: Floats, boost: float) -> Floats:
+    """Each dual variable's own size, drawn towards the mean so that none stands still."""
+    mean = float(size.mean()) + boost
+    return (size + boost + 0.01 * mean) ** 0.6 * mean**0.4
 
 
 @kernel

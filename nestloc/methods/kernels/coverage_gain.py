@@ -1,0 +1,138 @@
+"""The paper's repair of a layout that leaves points out of reach: section 2.2.1, (34) to (41).
+
+A `Cover` is a layout that keeps its cost and every site's score up to date as sites are flipped.
+"""
+
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from nestloc.methods.kernels.best_chain import Table, point_cost
+from nestloc.methods.kernels.compile import helper, kernel
+from nestloc.methods.kernels.problem import END, BySite, Problem
+from nestloc.problem.arrays import Bools, Floats, Ints
+
+COST, NESTS, SPENT, UNCOVERED = range(4)
+
+
+class Cover(NamedTuple):
+    sites: BySite
+    table: Table
+    is_open: Bools
+    totals: Floats
+    """`COST` of the points that are reached and of the nests, `NESTS`, `SPENT` on them, and `UNCOVERED` points."""
+    value: Floats
+    """What each point costs; 0 while no nest reaches it."""
+    reached: Ints
+    """r_i of (35): how many open nests reach each point."""
+    weight: Floats
+    """eta_1 f_i, by point."""
+    score: Floats
+    """g of (38), by site."""
+    rescues: Ints
+    """By site: how many uncovered points it reaches."""
+    changed: Ints
+    """The sites flipped since `changed[0]`, their count, was last set to 0. It has room for each site once."""
+    repair_steps: int
+
+
+@helper
+def flip(problem: Problem, cover: Cover, j: int) -> None:
+    """Open or close a site."""
+    sign = -1 if cover.is_open[j] else 1
+    cover.is_open[j] = sign > 0
+    cover.totals[NESTS] += sign
+    cover.totals[SPENT] += sign * problem.fixed[j]
+    cover.totals[COST] += sign * problem.fixed[j]
+    for q in range(cover.sites.start[j], cover.sites.start[j + 1]):
+        i = cover.sites.point[q]
+        before, after = cover.reached[i], cover.reached[i] + sign
+        cover.reached[i] = after
+        value = point_cost(problem, i, cover.is_open, cover.table) if after else 0.0
+        cover.totals[COST] += value - cover.value[i]
+        cover.value[i] = value
+        uncovered = int(after == 0) - int(before == 0)
+        cover.totals[UNCOVERED] += uncovered
+        weight = cover.weight[i] * (1 / (after + 1) - 1 / (before + 1))  # (34), (35)
+        for k in range(problem.start[i], problem.start[i + 1]):
+            cover.score[problem.site[k]] += weight
+            cover.rescues[problem.site[k]] += uncovered
+
+
+@helper
+def flip_noted(problem: Problem, cover: Cover, j: int) -> None:
+    """Flip a site, and note it in `changed` so that the move can be undone."""
+    flip(problem, cover, j)
+    for slot in range(1, cover.changed[0] + 1):
+        if cover.changed[slot] == j:
+            cover.changed[slot] = cover.changed[cover.changed[0]]
+            cover.changed[0] -= 1
+            return
+    cover.changed[0] += 1
+    cover.changed[cover.changed[0]] = j
+
+
+@helper
+def _roulette(cover: Cover) -> int:
+    """(39) Draw a site that reaches an uncovered point. Scores can be negative, so they are shifted first."""
+    lowest, highest, total, count = np.inf, -np.inf, 0.0, 0
+    for j in range(len(cover.score)):
+        if cover.rescues[j]:
+            lowest, highest = min(lowest, cover.score[j]), max(highest, cover.score[j])
+            total, count = total + cover.score[j], count + 1
+    shift = 0.01 * (highest - lowest) + 1e-9 - lowest if lowest < 1e-9 else 0.0
+    ball, drawn = random.random() * (total + count * shift), END
+    for j in range(len(cover.score)):
+        if cover.rescues[j] and (ball >= 0 or drawn == END):
+            ball, drawn = ball - cover.score[j] - shift, j
+    return drawn
+
+
+@helper
+def _least_needed(problem: Problem, cover: Cover, spare: int) -> int:
+    """The nest, other than `spare`, that is the only one for the fewest points. Chance breaks ties."""
+    best, fewest = END, np.inf
+    for j in range(len(cover.score)):
+        if cover.is_open[j] and j != spare and not problem.required[j]:
+            alone = random.random()
+            for q in range(cover.sites.start[j], cover.sites.start[j + 1]):
+                alone += cover.reached[cover.sites.point[q]] == 1
+            if alone < fewest:
+                best, fewest = j, alone
+    return best
+
+
+@helper
+def restore(problem: Problem, cover: Cover, opened: int) -> bool:
+    """Open sites by roulette until every point is reached, closing others where a limit demands it.
+
+    An attempt has `repair_steps` draws. Another follows if it made progress; if not, the repair has failed.
+    """
+    draws, at_start = 0, cover.totals[UNCOVERED]
+    while True:
+        while cover.totals[NESTS] > problem.max_nests or cover.totals[SPENT] > problem.budget:
+            closed = _least_needed(problem, cover, opened)
+            if closed == END and (opened == END or not cover.is_open[opened]):
+                return False
+            flip_noted(problem, cover, opened if closed == END else closed)
+        if cover.totals[UNCOVERED] == 0:
+            return True
+        if draws == cover.repair_steps:
+            if cover.totals[UNCOVERED] >= at_start:
+                return False
+            draws, at_start = 0, cover.totals[UNCOVERED]
+        opened = _roulette(cover)
+        flip_noted(problem, cover, opened)  # (40), (41)
+        draws += 1
+
+
+@kernel
+def repair_layout(problem: Problem, cover: Cover, layout: Bools, seed: int) -> bool:
+    """Make `cover` the repaired form of a layout. False if the repair failed."""
+    random.seed(seed)
+    for j in range(len(layout)):
+        if cover.is_open[j] != layout[j]:
+            flip(problem, cover, j)
+    cover.changed[0] = 0
+    return restore(problem, cover, np.int64(END))

@@ -1,0 +1,37 @@
+"""The assignment subproblem (33), and its solution by dynamic programming."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from nestloc.methods.chains import PricedChains
+from nestloc.methods.kernels.problem import END, Problem
+from nestloc.methods.threads import Batches
+from nestloc.problem.arrays import Floats
+
+
+class Assigned(NamedTuple):
+    value: float
+    """Z_2, or a proven lower bound on it."""
+    uses: Floats
+    """By pair: 1 if the site is in the point's chain, which is the sum of x_ijl over the levels."""
+
+
+class Assignment(Protocol):
+    def solve(self, mu: Floats) -> Assigned | None:
+        """Give every point its cheapest chain at these multipliers. None if the run was stopped meanwhile."""
+
+
+class DpAssignment:
+    def __init__(self, problem: Problem, threads: int = 1) -> None:
+        self._problem = problem
+        self._batches = Batches(problem, threads, least_pairs=20_000)
+        self._pricers = [PricedChains(problem) for _ in range(len(self._batches))]
+
+    def solve(self, mu: Floats) -> Assigned:
+        problem = self._problem
+        values, chains = np.empty(problem.n_points), np.empty((problem.n_points, problem.levels), np.int64)
+        self._batches.run(lambda batch, first, last: self._pricers[batch].solve(first, last, mu, values, chains))
+        uses = np.zeros(len(mu))
+        uses[chains[chains != END]] = 1.0
+        return Assigned(float(values.sum()), uses)

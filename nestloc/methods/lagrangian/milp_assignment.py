@@ -1,0 +1,75 @@
+"""The assignment subproblem (33) as the paper solves it: one small MILP per point, here on any backend."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from nestloc.errors import InputError
+from nestloc.methods.formulations import MAX_NONZEROS, estimate_size, model_data, point_sizes
+from nestloc.methods.lagrangian.assignment import Assigned
+from nestloc.methods.lagrangian.point_milps import Answer, PointMilps
+from nestloc.methods.options import MethodOptions
+from nestloc.methods.processes import RemoteFunction
+from nestloc.methods.run import Run
+from nestloc.problem.arrays import Floats, Ints
+from nestloc.problem.instance import Instance
+from nestloc_solvers import get_backend
+
+_BATCH_SIZE = 1900
+"""Variables or rows. It is within Gurobi's size-limited licence."""
+_BRANCHING_BATCH_SIZE = 300
+"""For the models that need branching: the tree of a batch is the product of its points' trees."""
+
+
+def batches(instance: Instance, name: str, starts_a_process: bool) -> list[Ints]:
+    """Runs of points to solve in one call. They never depend on the number of workers, so nor does the result."""
+    points = np.arange(len(instance.points))
+    if not starts_a_process:
+        return np.split(points, len(points))
+    variables, rows, _ = point_sizes(instance, name)
+    room = _BATCH_SIZE if name == "flow" and instance.equal_failure_prob else _BRANCHING_BATCH_SIZE
+    edges, filled = [], 0.0
+    for point, size in enumerate(np.maximum(variables, rows)):
+        if point and filled + size > room:
+            edges.append(point)
+            filled = 0.0
+        filled += size
+    return np.split(points, edges)
+
+
+class MilpAssignment:
+    def __init__(self, instance: Instance, options: MethodOptions, run: Run) -> None:
+        name, backend = "paper" if options.formulation == "paper" else "flow", get_backend(options.solver)
+        if (nonzeros := estimate_size(instance, name).nonzeros) > 2 * MAX_NONZEROS["paper"]:
+            raise InputError(f"The per-point MILPs would have {nonzeros:,.0f} non-zeros in all. Use --subproblem dp.")
+        self.solver, self._run = backend.name, run
+        points = batches(instance, name, backend.starts_a_process)
+        self._pairs = [slice(instance.reach.start[some[0]], instance.reach.start[some[-1] + 1]) for some in points]
+        data = [model_data(instance, some) for some in points]
+
+        # Each batch stays with one worker, which keeps its model and its last solution.
+        self._workers = min(options.workers or 1, len(points))
+        shares = [PointMilps(name, data[worker :: self._workers], self.solver) for worker in range(self._workers)]
+        self._own = shares[0]
+        self._remote = [RemoteFunction(pickle.dumps(share)) for share in shares[1:]]
+        self._threads = ThreadPoolExecutor(self._workers)
+
+    def solve(self, mu: Floats) -> Assigned | None:
+        mus = [[mu[pairs] for pairs in self._pairs[worker :: self._workers]] for worker in range(self._workers)]
+        pending = [self._threads.submit(remote, share) for remote, share in zip(self._remote, mus[1:], strict=True)]
+        own = self._own(mus[0], self._run.should_stop)
+        while own is not None and not self._run.should_stop() and wait(pending, timeout=0.1).not_done:
+            pass
+        if own is None or not all(future.done() for future in pending):
+            return None
+        shares: list[list[Answer]] = [own, *(future.result() for future in pending)]
+        answers = [shares[batch % self._workers][batch // self._workers] for batch in range(len(self._pairs))]
+        return Assigned(sum(value for value, _ in answers), np.concatenate([uses for _, uses in answers]))
+
+    def close(self) -> None:
+        for remote in self._remote:
+            remote.kill()
+        self._threads.shutdown()
+        for remote in self._remote:
+            remote.close()

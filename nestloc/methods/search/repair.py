@@ -1,0 +1,47 @@
+"""Coverage-gain repair, (34) to (41): from any layout to one that reaches every point within the limits."""
+
+import numpy as np
+
+from nestloc.methods.kernels.best_chain import new_table
+from nestloc.methods.kernels.coverage_gain import Cover, repair_layout
+from nestloc.methods.kernels.problem import by_site
+from nestloc.methods.task import Task
+from nestloc.problem.arrays import Bools, Floats
+
+
+def first_scores(task: Task) -> Floats:
+    """g of (38) for each site while no nest is open."""
+    problem, options = task.problem, task.options
+    km, visits = task.instance.reach.km, task.instance.points.visits_per_year[problem.point_of_pair()]
+
+    def by_sites(values: Floats) -> Floats:
+        return np.bincount(problem.site, values, problem.n_sites).astype(np.float64)
+
+    workload = by_sites(visits)  # (34)
+    mean_km = by_sites(km) / np.maximum(by_sites(np.ones(len(km))), 1)  # (36)
+    urgency = by_sites(visits / (km + options.epsilon))  # (37)
+    return options.eta1 * workload - options.eta2 * mean_km + options.eta3 * urgency
+
+
+class Repair:
+    def __init__(self, task: Task) -> None:
+        problem = self.problem = task.problem
+        sites = by_site(problem)
+        self.cover = Cover(
+            sites=sites,
+            table=new_table(problem),
+            is_open=np.zeros(problem.n_sites, dtype=bool),
+            totals=np.array([0.0, 0.0, 0.0, problem.n_points]),
+            value=np.zeros(problem.n_points),
+            reached=np.zeros(problem.n_points, np.int64),
+            weight=task.options.eta1 * task.instance.points.visits_per_year,
+            score=first_scores(task),
+            rescues=np.diff(sites.start),
+            changed=np.zeros(problem.n_sites + 1, np.int64),
+            repair_steps=task.options.repair_steps,
+        )
+
+    def __call__(self, layout: Bools, rng: np.random.Generator) -> Bools | None:
+        """The layout itself if it is feasible. None if the repair fails, which only tight limits can cause."""
+        repaired = repair_layout(self.problem, self.cover, layout | self.problem.required, int(rng.integers(2**31)))
+        return self.cover.is_open.copy() if repaired else None

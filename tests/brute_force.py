@@ -1,0 +1,142 @@
+"""Small random problems and their optima by enumeration. Nothing here uses the product's mathematics."""
+
+import functools
+import itertools
+import math
+import random
+from dataclasses import dataclass
+
+import nestloc
+
+YEARS = 5
+
+
+@dataclass(frozen=True)
+class Case:
+    points: tuple
+    visits: tuple
+    sites: tuple
+    depot: tuple
+    p: tuple
+    fixed: tuple
+    radius: tuple
+    status: tuple
+    levels: int
+    max_nests: int | None = None
+    budget: float | None = None
+    manual_cost: float = 10
+    round_trip: bool = False
+
+    def instance(self):
+        return nestloc.from_arrays(
+            self.points,
+            self.visits,
+            sites=self.sites,
+            depots=[self.depot],
+            point_ids=[f"P{i}" for i in range(len(self.points))],
+            site_ids=[f"S{j}" for j in range(len(self.sites))],
+            failure_prob=self.p,
+            fixed_cost=self.fixed,
+            radius=self.radius,
+            status=self.status,
+            maintenance_cost=100,
+            levels=self.levels,
+            max_nests=self.max_nests,
+            budget=self.budget,
+            manual_cost=self.manual_cost,
+            round_trip=self.round_trip,
+        )
+
+    def near(self, i):
+        usable = (j for j, status in enumerate(self.status) if status != "forbidden")
+        return [j for j in usable if math.dist(self.points[i], self.sites[j]) <= self.radius[j] + 1e-10]
+
+    def chain_cost(self, i, chain):
+        """Straight from the definition: the first working nest flies, and if none works the crew goes."""
+        trips = YEARS * self.visits[i] * (2 if self.round_trip else 1)
+        cost, all_down = 0.0, 1.0
+        for j in chain:
+            cost += all_down * (1 - self.p[j]) * trips * math.dist(self.points[i], self.sites[j])
+            all_down *= self.p[j]
+        return cost + all_down * trips * self.manual_cost * math.dist(self.points[i], self.depot)
+
+    @functools.cache  # noqa: B019
+    def chains(self, i):
+        """Every chain of a point, in every order, cheapest first, as (cost, sites)."""
+        orders = (itertools.permutations(self.near(i), size) for size in range(1, self.levels + 1))
+        return sorted((self.chain_cost(i, chain), chain) for chain in itertools.chain.from_iterable(orders))
+
+    def construction(self, nests):
+        return sum(YEARS * 100 if self.status[j] == "existing" else self.fixed[j] for j in nests)
+
+    def service(self, i, nests):
+        return next((cost for cost, chain in self.chains(i) if nests.issuperset(chain)), math.inf)
+
+    def cost(self, nests):
+        return self.construction(nests) + sum(self.service(i, nests) for i in range(len(self.points)))
+
+    def layouts(self):
+        """Every set of nests that keeps the sites' statuses, whatever the limits."""
+        pinned = {j for j, status in enumerate(self.status) if status in ("required", "existing")}
+        free = [j for j, status in enumerate(self.status) if status == "candidate"]
+        for size in range(len(free) + 1):
+            yield from (pinned | set(chosen) for chosen in itertools.combinations(free, size))
+
+    def allowed(self, nests):
+        few_enough = self.max_nests is None or len(nests) <= self.max_nests
+        return few_enough and (self.budget is None or self.construction(nests) <= self.budget)
+
+    @functools.cached_property
+    def optimum(self):
+        """Infinite if there is no plan."""
+        return min((self.cost(nests) for nests in self.layouts() if self.allowed(nests)), default=math.inf)
+
+    def cost_of(self, result):
+        """The cost of a result's own nests and chains."""
+        chains = [[int(j[1:]) for j in result.assignments[f"P{i}"]] for i in range(len(self.points))]
+        nests = {int(j[1:]) for j in result.nests}
+        assert self.allowed(nests)
+        assert all(set(chain) <= nests & set(self.near(i)) for i, chain in enumerate(chains))
+        return self.construction(nests) + sum(self.chain_cost(i, chain) for i, chain in enumerate(chains))
+
+
+@functools.cache
+def random_case(seed, most_points=8, most_sites=7):
+    """Awkward on purpose: equal, unequal and zero p, coincident places, a depot next door, pins and limits."""
+    rng = random.Random(seed)
+    n, m = rng.randint(max(1, most_points - 7), most_points), rng.randint(max(1, most_sites - 4), most_sites)
+    digits = rng.choice([0, 1, 3])
+
+    def place():
+        return round(rng.uniform(0, 4), digits), round(rng.uniform(0, 4), digits)
+
+    points = [place() for _ in range(n)]
+    if rng.random() < 0.3:
+        points[-1] = points[0]
+    sites = [rng.choice(points) if rng.random() < 0.3 else place() for _ in range(m)]
+    equal = rng.choice([0.0, 0.05, 0.2, 0.4, 0.8])
+    unequal = [rng.choice([0.0, 0.1, 0.5, 0.9, rng.random() * 0.6, rng.random() * 0.6]) for _ in sites]
+    price = rng.choice([0, 300, 1000, 3000, 20000])
+    fixed = [price] * m if rng.random() < 0.4 else [round(price * rng.uniform(0.5, 1.5), rng.choice([-2, 2])) for _ in sites]
+    reach = rng.choice([2.0, 2.5, 3.0, 4.0, 9.0])
+    pins = ["candidate"] * 6 + (["required", "existing", "forbidden"] if rng.random() < 0.4 else [])
+    return Case(
+        points=tuple(points),
+        visits=tuple(rng.choice([0, 52, 104, 365, 730]) for _ in points),
+        sites=tuple(sites),
+        depot=rng.choice(points) if rng.random() < 0.3 else place(),
+        p=tuple([equal] * m if rng.random() < 0.5 else unequal),
+        fixed=tuple(fixed),
+        radius=tuple(reach * rng.choice([1, 1, 1, 0.7]) for _ in sites),
+        status=tuple(rng.choice(pins) for _ in sites),
+        levels=rng.randint(1, 4),
+        max_nests=rng.randint(1, 4) if rng.random() < 0.35 else None,
+        budget=round(price * rng.uniform(1, 4.5)) + 0.001 if rng.random() < 0.35 else None,
+        manual_cost=rng.choice([10, 10, 10, 1, 0.3, 100]),
+        round_trip=rng.random() < 0.2,
+    )
+
+
+def feasible_cases(count, first_seed=0, **sizes):
+    cases = (random_case(seed, **sizes) for seed in itertools.count(first_seed))
+    return list(itertools.islice((case for case in cases if case.optimum < math.inf), count))
