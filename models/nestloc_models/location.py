@@ -21,7 +21,7 @@ def location_model(name: str) -> pyo.AbstractModel:
 
     model.L = pyo.Param(within=pyo.PositiveIntegers, doc="Most nests in a chain")
     model.LEVELS = pyo.RangeSet(1, model.L, doc="Where a real nest may stand")
-    model.ALL_LEVELS = pyo.RangeSet(1, lambda m: pyo.value(m.L) + 1, doc="L': where the crew may stand")
+    model.ALL_LEVELS = pyo.Set(initialize=lambda m: range(1, pyo.value(m.L) + 2), doc="L': where the crew may stand")
 
     model.F = pyo.Param(model.SITES, within=pyo.NonNegativeReals, doc="Cost of a nest, (1)")
     model.p = pyo.Param(model.SITES, within=pyo.UnitInterval, doc="Share of the time that a nest is down")

@@ -4,7 +4,7 @@ import numpy as np
 
 from nestloc.methods.kernels.best_chain import assign_points, new_table
 from nestloc.methods.kernels.priced_chain import new_tails, price_points
-from nestloc.methods.kernels.problem import END, Problem, from_instance
+from nestloc.methods.kernels.problem import END, Part, Problem, from_instance
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import NO_NEST, Plan
@@ -24,9 +24,12 @@ def layout_cost(problem: Problem, is_open: Bools) -> float:
     return float(problem.fixed[is_open].sum() + assign(problem, is_open)[0].sum())
 
 
-def best_plan(instance: Instance, is_open: Bools) -> Plan:
-    """A layout with its best chains. Every point must be in reach of an open nest."""
-    part = from_instance(instance)
+def best_plan(instance: Instance, is_open: Bools, arrays: Part | None = None) -> Plan:
+    """A layout with its best chains. Every point must be in reach of an open nest.
+
+    `arrays` is `from_instance(instance)`, if that is at hand.
+    """
+    part = arrays or from_instance(instance)
     _, found = assign(part.problem, is_open[part.sites])
     chains = np.full((len(instance.points), instance.levels), NO_NEST)
     chains[:, : found.shape[1]] = np.where(found == END, NO_NEST, part.sites[found])
@@ -37,13 +40,10 @@ class PricedChains:
     """Solves the assignment subproblem (33) for a run of points. Use one object per thread."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.tails = new_tails(problem)
+        self._problem = problem
+        self._tails = new_tails(problem)
 
     def solve(self, first: int, last: int, mu: Floats, values: Floats, chains: Ints) -> None:
         """Write each point's least priced cost to `values`, and the pairs of its chain to `chains`."""
-        while (first := price_points(self.problem, first, last, self.tails, mu, values, chains)) < last:
-            self.grow()
-
-    def grow(self) -> None:
-        self.tails = new_tails(self.problem, 4 * len(self.tails.links))
+        while (first := price_points(self._problem, first, last, self._tails, mu, values, chains)) < last:
+            self._tails = new_tails(self._problem, 4 * len(self._tails.links))

@@ -31,7 +31,7 @@ def require_feasible(instance: Instance) -> None:
 def first_layout(instance: Instance, problem: Problem, run: Run) -> Bools:
     """A layout that reaches every point within the limits. Swap search nearly always finds one."""
     if problem.allows(problem.required):
-        layout = SwapSearch(problem, run.should_stop).improve(problem.required)
+        layout = SwapSearch(problem, run.should_stop).improve(problem.required, passes=1)
         if layout_cost(problem, layout) < math.inf:
             return layout
 

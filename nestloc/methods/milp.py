@@ -12,6 +12,7 @@ from nestloc.methods.backends import solver_errors
 from nestloc.methods.chains import best_plan, layout_cost
 from nestloc.methods.options import MethodOptions, resolve
 from nestloc.methods.run import Run
+from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.methods.task import Task
 from nestloc.problem.instance import Instance
 from nestloc.problem.result import Result
@@ -19,16 +20,18 @@ from nestloc_solvers import Backend, Outcome, Settings, Status, get_backend
 
 
 def run_method(task: Task, run: Run) -> str:
-    """The solver chooses the sites, warm-started from the first layout. The best chains follow from those."""
+    """The solver chooses the sites, warm-started by swap search. The best chains follow from those."""
     instance, problem, options = task.instance, task.problem, task.options
     backend = get_backend(options.solver)
     run.solver = backend.name
     run.offer(task.feasible, layout_cost(problem, task.feasible))
+    searched = SwapSearch(problem, run.should_stop).improve(task.feasible)
+    run.offer(searched, layout_cost(problem, searched))
     run.record()
     with run.abandonable():
         model = formulations.build_model(instance, options.formulation)
         start = np.zeros(len(instance.sites), dtype=bool)
-        start[task.sites[task.feasible]] = True
+        start[task.sites[run.is_open]] = True
         formulations.write_plan(instance, best_plan(instance, start), model)
     if reason := run.stop_reason():
         return reason

@@ -26,6 +26,8 @@ _METHODS = {
     "lagrangian": "nestloc.methods.lagrangian.method",
     "anneal": "nestloc.methods.search.anneal",
 }
+_CHECK_SECONDS_PER_PAIR = 1e-7
+"""Kept back from the time limit, to assign and check the final plan."""
 
 
 def solve(instance: Instance, *, callback: Callback | None = None, **method_options: Any) -> Result:
@@ -40,14 +42,15 @@ def solve(instance: Instance, *, callback: Callback | None = None, **method_opti
     options = resolve({**instance.method_options, **{k: v for k, v in method_options.items() if v is not None}})
     method = importlib.import_module(_METHODS[options.method])
     run = Run(options.time_limit, options.gap, callback)
+    run.extend(-min(_CHECK_SECONDS_PER_PAIR * len(instance.reach), options.time_limit / 2))
     require_reach(instance, ~instance.forbidden)
     with run.catching_interrupts(), timing_compilation(run.extend), solver_errors():
-        problem, _, sites, _ = from_instance(instance)
+        problem, _, sites, _ = arrays = from_instance(instance)
         task = Task(instance, problem, sites, first_layout(instance, problem, run), options)
         stopped_by = method.run_method(task, run)
         is_open = np.zeros(len(instance.sites), dtype=bool)
         is_open[sites] = run.is_open
-        plan, idle_cost = _without_idle_nests(instance, best_plan(instance, is_open))
+        plan, idle_cost = _without_idle_nests(instance, best_plan(instance, is_open, arrays))
         run.record_last()
         result = Result.checked(
             instance,

@@ -1,17 +1,32 @@
 """Spreads a kernel over batches of points. The kernels release the interpreter lock, so threads run at once."""
 
 import functools
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 
 from nestloc.methods.kernels.problem import Problem
 
+T = TypeVar("T")
+R = TypeVar("R")
+
 
 @functools.cache
-def pool(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, thread_name_prefix="nestloc")
+def _helpers(count: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(count, thread_name_prefix="nestloc")
+
+
+if hasattr(os, "register_at_fork"):  # Threads do not survive a fork, so their pools must not.
+    os.register_at_fork(after_in_child=_helpers.cache_clear)
+
+
+def each(work: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
+    """Do the first item on this thread and the rest on others. `work` itself must use one thread."""
+    others = [_helpers(max(threads - 1, 1)).submit(work, item) for item in items[1:]]
+    return [work(items[0]), *(other.result() for other in others)]
 
 
 class Batches:
@@ -29,7 +44,4 @@ class Batches:
 
     def run(self, work: Callable[[int, int, int], None]) -> None:
         """Call `work(batch, first, last)` for every batch, and wait for all."""
-        others = [pool(self._threads).submit(work, *run) for run in self._runs[1:]]
-        work(*self._runs[0])
-        for other in others:
-            other.result()
+        each(lambda run: work(*run), self._runs, self._threads)

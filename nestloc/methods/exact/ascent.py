@@ -13,7 +13,7 @@ import numpy as np
 
 from nestloc.methods.exact.duals import Cuts, Duals, Multipliers, Thresholds
 from nestloc.methods.kernels.problem import Part, Problem
-from nestloc.methods.kernels.site_step import STEPS_PER_SCALE, WARM_RESCALINGS, Primal, boost, move_sites, new_primal
+from nestloc.methods.kernels.site_step import STEPS_PER_SCALE, WARM_RESCALINGS, Primal, boost, new_primal
 from nestloc.methods.location import choose_sites
 from nestloc.problem.arrays import Bools, Floats
 
@@ -22,8 +22,19 @@ class Bound(NamedTuple):
     """A lower bound with its certificate."""
 
     value: float
-    cuts: Cuts
+    z: Floats
+    """The fractional layout that goes with it."""
     reduced: Floats
+    cuts: Cuts
+
+    def or_better(self, earlier: "Bound") -> "Bound":
+        """The higher of two bounds. The layout is this one's, since z improves even when the bound dips."""
+        return self if self.value >= earlier.value else earlier._replace(z=self.z)
+
+    def restricted(self, part: Part) -> "Bound":
+        """The same bound after some sites were fixed."""
+        cuts = Cuts(self.cuts.constant, self.cuts.mu[part.pairs])
+        return Bound(self.value, self.z[part.sites], self.reduced[part.sites], cuts)
 
 
 _ROUGH_CLIMBS = 5
@@ -41,39 +52,34 @@ def rough_multipliers(problem: Problem, z: Floats, scale: float, threads: int, s
 class Ascent:
     def __init__(self, problem: Problem, z: Floats | Bools, scale: float, threads: int, should_stop: Callable[[], bool] = lambda: False) -> None:
         """Start at the layout `z`. `scale` is a rough cost per point, which sizes the first steps."""
-        self.problem, self._scale = problem, scale
+        self.problem, self._scale, self._threads = problem, scale, threads
         self._primal = new_primal(z)
-        self.z = self._primal.z.copy()
-        """The mean layout over the last run of steps."""
         self._duals: Duals
         if problem.equal_p:
             self._duals, self._climbs = Thresholds(problem, threads), 0
         else:
-            mu = rough_multipliers(problem, self.z, scale, threads, should_stop)
+            mu = rough_multipliers(problem, self._primal.z, scale, threads, should_stop)
             self._duals, self._climbs = Multipliers(problem, threads, mu), WARM_RESCALINGS
 
     def climb(self, should_stop: Callable[[], bool]) -> Bound:
-        """Take some steps, and return the bound at their end."""
+        """Take some steps, and return the bound at their end, with the mean z along the way."""
         problem, primal = self.problem, self._primal
         mean_step = self._duals.rescale(boost(self._scale, self._climbs))
         self._climbs += 1
         sums = np.zeros((len(self._duals.batches), problem.n_sites, 2))
-        total, taken = primal.z.copy(), 1
-        while taken <= STEPS_PER_SCALE and not should_stop():
-            self._duals.step(primal, sums)
-            move_sites(problem, primal, sums, mean_step)
-            total += primal.z
-            taken += 1
-        self.z = total / taken
+        primal.total[:] = primal.z
+        taken = 0
+        while taken < STEPS_PER_SCALE and not should_stop():
+            taken += self._duals.advance(primal, sums, mean_step)
         cuts = self._duals.cuts()
         location = choose_sites(problem, cuts.mu)
-        return Bound(float(cuts.constant.sum()) + location.value, cuts, location.reduced)
+        return Bound(float(cuts.constant.sum()) + location.value, primal.total / (taken + 1), location.reduced, cuts)
 
-    def restricted(self, part: Part) -> "Ascent":
+    def restricted(self, part: Part, threads: int | None = None) -> "Ascent":
         """An ascent that carries on from here on a part of the problem."""
         smaller = copy.copy(self)
-        smaller.problem, smaller.z = part.problem, self.z[part.sites]
-        smaller._duals = self._duals.restricted(part)
+        smaller.problem, smaller._threads = part.problem, threads or self._threads
+        smaller._duals = self._duals.restricted(part, smaller._threads)
         *by_site, prices = self._primal
         smaller._primal = Primal._make([*(array[part.sites] for array in by_site), prices.copy()])
         return smaller

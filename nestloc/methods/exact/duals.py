@@ -7,9 +7,11 @@ import numpy as np
 from nestloc.methods.chains import PricedChains
 from nestloc.methods.kernels import chain_mix, thresholds
 from nestloc.methods.kernels.problem import END, Part, Problem
-from nestloc.methods.kernels.site_step import Primal, step_sizes
+from nestloc.methods.kernels.site_step import STEPS_PER_SCALE, Primal, move_sites, step_sizes
 from nestloc.methods.threads import Batches
 from nestloc.problem.arrays import Floats
+
+_THREADED_PAIRS = 60_000
 
 
 class Cuts(NamedTuple):
@@ -22,8 +24,8 @@ class Cuts(NamedTuple):
 class Duals(Protocol):
     batches: Batches
 
-    def step(self, primal: Primal, sums: Floats) -> None:
-        """Move the multipliers given z, and add what each site needs to know to `sums[batch]`."""
+    def advance(self, primal: Primal, sums: Floats, least_inertia: float) -> int:
+        """Move the multipliers and then z, once or more. Returns how often. `sums` is working memory."""
 
     def cuts(self) -> Cuts:
         """The cuts of the present multipliers."""
@@ -31,7 +33,7 @@ class Duals(Protocol):
     def rescale(self, boost: float) -> float:
         """Fit the step sizes to the multipliers, as if each were greater by `boost`. Returns the mean step."""
 
-    def restricted(self, part: Part) -> "Duals":
+    def restricted(self, part: Part, threads: int) -> "Duals":
         """The same multipliers on a part of the problem."""
 
 
@@ -45,19 +47,24 @@ class Thresholds:
     """Equal probabilities: L numbers per point stand for all its multipliers."""
 
     def __init__(self, problem: Problem, threads: int, values: Floats | None = None) -> None:
-        self._problem, self._threads = problem, threads
-        self.batches = Batches(problem, threads, least_pairs=30_000)
+        self._problem = problem
+        self.batches = Batches(problem, threads, least_pairs=_THREADED_PAIRS // 2)
         self._weights = thresholds.level_weights(problem)
         self._values = np.zeros((problem.n_points, problem.levels)) if values is None else values
         self._steps = np.zeros_like(self._values)
 
-    def step(self, primal: Primal, sums: Floats) -> None:
-        dual = (self._weights, self._values, self._steps)
+    def advance(self, primal: Primal, sums: Floats, least_inertia: float) -> int:
+        problem, dual = self._problem, (self._weights, self._values, self._steps)
+        if len(problem.site) < _THREADED_PAIRS:  # A step is then over too soon to be worth a call of its own.
+            thresholds.many_steps(problem, dual, primal, sums, least_inertia, STEPS_PER_SCALE)
+            return STEPS_PER_SCALE
         self.batches.run(
             lambda batch, first, last: thresholds.move_thresholds(
-                self._problem, first, last, dual, primal.z, primal.awake, sums[batch]
+                problem, first, last, dual, primal.z, primal.awake, sums[batch]
             )
         )
+        move_sites(problem, primal, sums, least_inertia)
+        return 1
 
     def cuts(self) -> Cuts:
         return cuts_of_thresholds(self._problem, self._weights, self._values)
@@ -65,30 +72,32 @@ class Thresholds:
     def rescale(self, boost: float) -> float:
         nearest = self._problem.cost[self._problem.start[:-1]]
         above_nearest = np.maximum(self._values - self._weights * nearest[:, None], 0.0)
-        self._steps = 0.12 * step_sizes(above_nearest, boost)
+        self._steps = 0.08 * step_sizes(above_nearest, boost)
         return float(self._steps.mean())
 
-    def restricted(self, part: Part) -> "Thresholds":
-        return Thresholds(part.problem, self._threads, self._values[part.points])
+    def restricted(self, part: Part, threads: int) -> "Thresholds":
+        return Thresholds(part.problem, threads, self._values[part.points])
 
 
 class Multipliers:
     """Any probabilities: one multiplier per pair."""
 
     def __init__(self, problem: Problem, threads: int, mu: Floats) -> None:
-        self._problem, self._threads = problem, threads
+        self._problem = problem
         self.batches = Batches(problem, threads, least_pairs=3_000)
         self._pricers = [PricedChains(problem) for _ in range(len(self.batches))]
         self._mix = chain_mix.new_mix(problem, mu)
         self._values = np.zeros(problem.n_points)
         self._chains = np.empty((problem.n_points, problem.levels), np.int64)
 
-    def step(self, primal: Primal, sums: Floats) -> None:
+    def advance(self, primal: Primal, sums: Floats, least_inertia: float) -> int:
         def work(batch: int, first: int, last: int) -> None:
             self._price(batch, first, last)
             chain_mix.move_multipliers(self._problem, first, last, self._mix, primal.z, sums[batch])
 
         self.batches.run(work)
+        move_sites(self._problem, primal, sums, least_inertia)
+        return 1
 
     def cuts(self) -> Cuts:
         self.batches.run(self._price)
@@ -98,8 +107,8 @@ class Multipliers:
         chain_mix.rescale(self._problem, self._mix, boost)
         return float(self._mix.step.mean())
 
-    def restricted(self, part: Part) -> "Multipliers":
-        smaller = Multipliers(part.problem, self._threads, self._mix.mu[part.pairs])
+    def restricted(self, part: Part, threads: int) -> "Multipliers":
+        smaller = Multipliers(part.problem, threads, self._mix.mu[part.pairs])
         old, new = self._mix, smaller._mix
 
         # Keep the chains that lost no site, at the front of their mix, and share out the weight of the rest.

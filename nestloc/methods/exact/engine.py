@@ -1,33 +1,36 @@
-"""The stages of the exact method, in order. It is a generator, so that the caller decides when to stop.
+"""The stages of the exact method, in order. They are generators, so that the caller decides when to stop.
 
-1. Dual ascent gives a bound, a fractional layout to round, and reduced costs that fix most sites.
+1. Dual ascent gives a bound, a fractional layout to round, and reduced costs that fix many sites.
 2. What is left may fall into independent regions, each of which gets an engine of its own.
-3. A large problem has its layout improved window by window.
-4. Branch and cut closes the gap.
+3. A large problem has its layout improved window by window, and then its bound district by district.
+4. Branch and bound closes the gap.
 """
 
 import dataclasses
-import heapq
 import itertools
 import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from nestloc.methods.chains import assign
 from nestloc.methods.exact.ascent import Ascent, Bound
 from nestloc.methods.exact.duals import Cuts
 from nestloc.methods.exact.incumbent import Incumbent
-from nestloc.methods.exact.regions import label_regions, region
+from nestloc.methods.exact.parts import Parts
+from nestloc.methods.exact.regions import label_regions
+from nestloc.methods.exact.rounding import round_and_search
 from nestloc.methods.exact.tree import Tree
 from nestloc.methods.exact.windows import Windows
 from nestloc.methods.kernels.problem import Part, Problem
 from nestloc.methods.search.swap_search import SwapSearch
-from nestloc.problem.arrays import Bools, Floats
+from nestloc.problem.arrays import Bools
+
+_LARGE_NESTS = 55
+"""With more nests than this, and much left undecided, one tree for the whole map stands little chance."""
+_WINDOW_NESTS = (14, 24)
+_WINDOW_NODES = 30
 import os
-_WINDOW_NESTS = int(os.environ.get("WN",16))
-_WINDOW_NODES = int(os.environ.get("WD",20))
-ST=float(os.environ.get("ST",0.1))
+_DISTRICT_NESTS = int(os.environ.get("DN",28))
 
 
 @dataclasses.dataclass
@@ -38,9 +41,10 @@ class Control:
     threads: int = 1
     seed: int = 0
     should_stop: Callable[[], bool] = lambda: False
+    helping: bool = False
+    """Whether the engine solves a window or a district for another. It is then never cut up further."""
     nodes: int = 0
-    """Tree nodes so far, those of windows not counted."""
-    windows: bool = True
+    """Tree nodes so far."""
 
 
 class Engine:
@@ -49,128 +53,113 @@ class Engine:
         self.best = Incumbent(problem, start, control.gap)
         self._control = control
         self._ascent = ascent or Ascent(problem, start, self.best.cost / problem.n_points, control.threads, control.should_stop)
-        self._bound = Bound(-math.inf, Cuts(np.empty(0), np.empty(0)), np.empty(0))
-        self._search: SwapSearch | None = None
+        self._bound = Bound(-math.inf, start.astype(np.float64), np.empty(0), Cuts(np.empty(0), np.empty(0)))
 
     def work(self) -> Iterator[None]:
         """Yield after each small piece of work, until `best` is proven."""
-        for stage in (self._ascend, self._split, self._improve_windows, self._branch):
+        for stage in (self._ascend, self._split, self._improve_windows, self._bound_districts, self._branch):
             if not self.best.proven:
                 yield from stage()
 
     @property
     def _large(self) -> bool:
-        """Whether the relaxation leaves so much undecided that a tree would stand little chance."""
-        z = self._ascent.z
-        return self._control.windows and np.minimum(z, 1 - z).sum() > _WINDOW_NESTS and z.sum() > 3 * _WINDOW_NESTS
+        z = self._bound.z
+        return not self._control.helping and z.sum() > _LARGE_NESTS and np.minimum(z, 1 - z).sum() > _LARGE_NESTS / 3
+
+    def _climb(self) -> None:
+        self._bound = self._ascent.climb(self._control.should_stop).or_better(self._bound)
+        self.best.raise_bound(self._bound.value)
 
     def _ascend(self) -> Iterator[None]:
+        """Climb until the last quarter of the climb has closed little of the gap."""
         best, history, next_rounding = self.best, [], 4
         for turn in itertools.count(1):
-            bound = self._ascent.climb(self._control.should_stop)
-            self._bound = max(self._bound, bound, key=lambda b: b.value)
-            best.raise_bound(bound.value)
+            self._climb()
             history.append(self._bound.value)
             rise = history[-1] - history[turn * 3 // 4 - 1]
-            stalled = turn >= 6 and rise <= (0.01 if self._large else ST) * (best.cost - history[-1])
-            if (turn >= next_rounding or stalled) and not best.proven:
-                self._round(self._ascent.z)
+            stalled = turn >= 6 and rise <= (0.02 if self._large else 0.1) * (best.cost - history[-1])
+            if turn >= next_rounding or stalled or (best.proven and best.bound < best.cost):
+                round_and_search(best, self._bound.z, self._control.should_stop)
                 next_rounding = turn * 3 // 2
             if not best.proven:
-                self._shrink(self._bound.value, self._bound.reduced, worthwhile=0.02 if stalled else 0.2)
+                self._fix_sites(worthwhile=0.02 if stalled else 0.2)
             yield
             if best.proven or stalled:
                 return
 
-    def _round(self, z: Floats) -> None:
-        self._search = self._search or SwapSearch(self.best.problem, self._control.should_stop)
-        self.best.offer(self._search.from_fractions(z))
-
-    def _shrink(self, bound: float, reduced: Floats, worthwhile: float) -> None:
-        if (part := self.best.shrink(bound, reduced, worthwhile)) is not None:
-            self._ascent, self._search = self._ascent.restricted(part), None
-            value, (constant, mu), reduced = self._bound
-            self._bound = Bound(value, Cuts(constant, mu[part.pairs]), reduced[part.sites])
+    def _fix_sites(self, worthwhile: float) -> None:
+        if (part := self.best.shrink(self._bound.value, self._bound.reduced, worthwhile)) is not None:
+            self._ascent, self._bound = self._ascent.restricted(part), self._bound.restricted(part)
 
     def _split(self) -> Iterator[None]:
-        """Work on independent regions in turn, most on those with the widest gap."""
+        """Regions are worth their own engines unless one of them is nearly everything."""
         best, problem = self.best, self.best.problem
         if problem.limited:
             return
-        of_point, of_site = label_regions(problem)
-        gaps = self._gaps_by_region(of_point, of_site)
-        unproven = np.flatnonzero(gaps > 1e-9 * best.cost / problem.n_points)
-        unproven = unproven[np.isin(unproven, of_point)]
-        if np.bincount(of_point)[unproven].max(initial=0) > 0.95 * problem.n_points or not len(unproven):
-            return
-        by_region = np.argsort(of_point, kind="stable")
-        edges = np.searchsorted(of_point[by_region], [unproven, unproven + 1])
-        points = {label: by_region[first:last] for label, first, last in zip(unproven, *edges, strict=True)}
-        queue = [(1 / gaps[label], label, 0) for label in unproven]
-        heapq.heapify(queue)
-        started: dict[int, tuple[Part, Engine, Iterator[None], float]] = {}
-        while queue and not best.proven:
-            _, label, turns = heapq.heappop(queue)
-            if label not in started:
-                part = region(problem, points[label])
-                engine = Engine(part.problem, best.is_open[part.sites], self._control, self._ascent.restricted(part))
-                started[label] = part, engine, engine.work(), engine.best.cost - gaps[label]
-            part, engine, work, first_bound = started[label]
-            before, going = engine.best.cost, next(work, False) is None
-            if engine.best.cost < before:
-                layout = best.is_open.copy()
-                layout[part.sites] = engine.best.layout()
-                best.offer(layout)
-            gaps[label] = engine.best.cost - max(engine.best.bound, first_bound)
-            best.raise_bound(best.cost - gaps.sum())
-            if going and gaps[label] > 0:
-                heapq.heappush(queue, ((turns + 2) / gaps[label], label, turns + 1))
-            else:
-                del started[label]
-            yield
 
-    def _gaps_by_region(self, of_point: np.ndarray, of_site: np.ndarray) -> Floats:
-        """The best layout's cost less the bound, split exactly over the regions."""
-        problem, is_open = self.best.problem, self.best.is_open
-        constant, mu = self._bound.cuts
-        paid = np.add.reduceat(mu * problem.required[problem.site], problem.start[:-1])
-        net = problem.fixed - np.bincount(problem.site, mu, problem.n_sites)
-        by_site = np.where(problem.required, 0.0, problem.fixed * is_open - np.minimum(net, 0.0))
-        by_point = assign(problem, is_open)[0] - constant + paid
-        return np.bincount(np.append(of_point, of_site), np.append(by_point, by_site))
+        def solve_region(part: Part, start: Bools) -> tuple[Incumbent, Iterator[None]]:
+            engine = Engine(part.problem, start, self._control, self._ascent.restricted(part))
+            return engine.best, engine.work()
+
+        regions = Parts(best, self._bound, label_regions(problem), solve_region)
+        if regions.largest_open() < 0.9 * problem.n_points:
+            layout = best.is_open
+            for _ in regions.work(threads=1, slice_seconds=0.0):
+                if (regions.layout != layout).any():
+                    best.offer(layout := regions.layout.copy())
+                best.raise_bound(regions.bound)
+                yield
+                if best.proven:
+                    return
 
     def _improve_windows(self) -> Iterator[None]:
-        """Sweep the map with windows, which grow when a sweep finds little. The ascent goes on in between."""
-        best, control, nests = self.best, self._control, _WINDOW_NESTS
+        """Sweep the map with small windows, then with larger ones, for as long as that pays."""
+        best, control = self.best, self._control
         rng = np.random.default_rng(control.seed)
-        while self._large and not best.proven and nests < min(best.is_open.sum() / 2, 4 * _WINDOW_NESTS):
-            before = best.cost
-            windows = Windows(best, self._ascent.z, self._bound.reduced, self._solve_window, rng)
-            yield from windows.sweep(nests, control.threads)
-            self._search = self._search or SwapSearch(best.problem, control.should_stop)
-            best.offer(self._search.improve(best.is_open))
-            if before - best.cost < 0.03 * (before - best.bound):
-                nests += nests // 2
-            for _ in range(8):
-                bound = self._ascent.climb(control.should_stop)
-                self._bound = max(self._bound, bound, key=lambda b: b.value)
-                best.raise_bound(bound.value)
-                yield
+        for nests in _WINDOW_NESTS:
+            while self._large and not best.proven:
+                before = best.cost
+                yield from Windows(best, self._ascent, self._bound, self._solve_window, rng).sweep(nests, control.threads)
+                best.offer(SwapSearch(best.problem, control.should_stop).improve(best.is_open))
+                for _ in range(6):
+                    self._climb()
+                    yield
+                if before - best.cost < 0.02 * (before - best.bound):
+                    break
 
-    def _solve_window(self, problem: Problem, start: Bools, z: Floats) -> Bools:
-        control = Control(self._control.gap, should_stop=self._control.should_stop, windows=False)
-        ascent = Ascent(problem, z, self.best.cost / self.best.problem.n_points, threads=1)
-        engine = Engine(problem, start, control, ascent)
+    def _bound_districts(self) -> Iterator[None]:
+        """Raise the bound above the LP's. Once the districts have little more to give, take larger ones."""
+        best, control, nests = self.best, self._control, _DISTRICT_NESTS
+        while self._large and not best.proven and nests < 0.6 * self._bound.z.sum():
+            from nestloc.methods.exact.districts import label_districts
+
+            districts = Parts(best, self._bound, label_districts(best.problem, self._bound, nests), self._solve_district)
+            for turn, _ in enumerate(districts.work(control.threads, slice_seconds=0.1), start=1):
+                best.raise_bound(districts.bound)
+                if turn % (len(districts.gaps) * 4) == 0:  # Their layouts, stitched together, may be better.
+                    round_and_search(best, districts.layout.astype(np.float64), control.should_stop)
+                yield
+                if best.proven or districts.gaps.sum() < 0.1 * (best.cost - best.bound):
+                    break
+            round_and_search(best, districts.layout.astype(np.float64), control.should_stop)
+            nests += nests // 2
+
+    def _helper(self, ascent: Ascent, start: Bools) -> "Engine":
+        control = dataclasses.replace(self._control, threads=1, helping=True, nodes=0)
+        return Engine(ascent.problem, start, control, ascent)
+
+    def _solve_window(self, ascent: Ascent, start: Bools) -> Bools:
+        engine = self._helper(ascent, start)
         for _ in engine.work():
-            if control.nodes >= _WINDOW_NODES or control.should_stop():
+            if engine._control.nodes >= _WINDOW_NODES or self._control.should_stop():
                 break
         return engine.best.layout()
 
+    def _solve_district(self, part: Part, start: Bools) -> tuple[Incumbent, Iterator[None]]:
+        engine = self._helper(self._ascent.restricted(part, threads=1), start)
+        return engine.best, engine.work()
+
     def _branch(self) -> Iterator[None]:
-        """Branch and cut. While the tree is young, it starts afresh whenever its root can fix many sites."""
-        best = self.best
-        while not best.proven:
-            tree = Tree(best, self._bound.cuts, self._control.should_stop)
-            for _ in tree.explore():
-                self._control.nodes += 1
-                yield
+        for _ in Tree(self.best, self._ascent, self._control.should_stop).explore():
+            self._control.nodes += 1
+            yield

@@ -3,12 +3,12 @@
 import networkx as nx
 import numpy as np
 
-from nestloc.methods.kernels.problem import Part, Problem, ranges, restrict
+from nestloc.methods.kernels.problem import Problem
 from nestloc.problem.arrays import Ints
 
 
-def label_regions(problem: Problem) -> tuple[Ints, Ints]:
-    """The region of each point and of each site. A required site, or a point with only those, is alone."""
+def label_regions(problem: Problem) -> Ints:
+    """The region of each point. Required sites tie nothing together."""
     free = ~problem.required[problem.site]
     point, site = problem.point_of_pair()[free], problem.site[free]
     nodes = problem.n_sites + problem.n_points
@@ -24,12 +24,4 @@ def label_regions(problem: Problem) -> tuple[Ints, Ints]:
     label = np.arange(nodes)
     for component in nx.connected_components(graph):
         label[list(component)] = min(component)
-    return label[of_point], label[of_site]
-
-
-def region(problem: Problem, points: Ints) -> Part:
-    """The problem of some points and the sites in their reach. Required sites come free: they are shared."""
-    sites = np.unique(problem.site[ranges(problem.start, points)[0]])
-    part = restrict(problem, points, sites, problem.required)
-    fixed = np.where(part.problem.required, 0.0, part.problem.fixed)
-    return part._replace(problem=part.problem._replace(fixed=fixed, max_nests=len(sites), budget=np.inf))
+    return label[of_point]

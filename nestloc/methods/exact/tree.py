@@ -1,4 +1,8 @@
-"""Branch and cut on the master LP: best bound first, with reduced-cost fixing and rounding on the way."""
+"""Branch and bound, best bound first.
+
+Each node is a smaller problem than its parent: one site is decided by the branch, and many more by their reduced
+costs. Its bound comes from carrying on the parent's dual ascent.
+"""
 
 import heapq
 import itertools
@@ -8,76 +12,137 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nestloc.methods.exact.branching import Brancher
-from nestloc.methods.exact.duals import Cuts
+from nestloc.methods.exact.ascent import Ascent, Bound
 from nestloc.methods.exact.incumbent import Incumbent
-from nestloc.methods.exact.master import Master, Relaxed
-from nestloc.methods.search.swap_search import SwapSearch
-from nestloc.problem.arrays import Ints
+from nestloc.methods.exact.rounding import round_and_search
+from nestloc.methods.kernels.problem import restrict, tighten_limits
+from nestloc.problem.arrays import Bools, Floats, Ints
+
+_MAX_CLIMBS = 12
+_PATIENCE = 4
+"""A node is branched on when this many more climbs, at the present rate, would not close it."""
+_PAIRS_HELD = 5_000_000
+"""Waiting nodes keep their parent's ascent up to this size in all. Further ones start from the root's."""
+_LP_PAIRS = 200_000
+"""No LP is solved for a node that is larger."""
+
+
+class Start(NamedTuple):
+    ascent: Ascent
+    sites: Ints
+    """The sites of its problem, numbered as at the root."""
+
+
+class Branch(NamedTuple):
+    site: int
+    side: int
+    distance: float
+    """How far z has to move."""
 
 
 class Node(NamedTuple):
     bound: float
     order: int
-    opened: Ints
-    closed: Ints
-    branch: tuple[int, int, float] | None = None
-    """The site, the side, and how far z had to move."""
+    sites: Ints
+    """Those that are not closed."""
+    required: Bools
+    start: Start | None = None
+    branch: Branch | None = None
 
 
 class Tree:
-    def __init__(self, best: Incumbent, cuts: Cuts, should_stop: Callable[[], bool]) -> None:
-        problem = best.problem
-        self._best = best
-        self._master = Master(problem, cuts, best.cost / problem.n_points, should_stop)
-        self._brancher = Brancher(self._master, problem.n_sites)
-        self._search = SwapSearch(problem, should_stop)
+    def __init__(self, best: Incumbent, ascent: Ascent, should_stop: Callable[[], bool]) -> None:
+        self._best, self._should_stop = best, should_stop
+        self._root = Start(ascent, np.arange(best.problem.n_sites, dtype=np.int32))
+        self._heap = [Node(best.bound, 0, self._root.sites, best.problem.required)]
         self._order = itertools.count(1)
-        self._heap = [Node(-math.inf, 0, np.flatnonzero(problem.required), np.empty(0, np.int64))]
-        self._next_rounding = 0
-        self.nodes = 0
-        self.root: Relaxed | None = None
+        self._pairs_held = self._nodes = self._next_rounding = 0
+        self._gain, self._seen = np.zeros((2, 2, best.problem.n_sites))
 
     def explore(self) -> Iterator[None]:
         """Yield after each node, until the best layout is proven."""
         best, heap = self._best, self._heap
-        while heap and not best.proven:
-            self._expand(heapq.heappop(heap))
+        while not best.proven:
+            node = heapq.heappop(heap)
+            self._pairs_held -= len(node.start.ascent.problem.site) if node.start else 0
+            if (ascent := self._ascent_of(node)) is not None:
+                self._expand(node, ascent)
             best.raise_bound(heap[0].bound if heap else math.inf)
-            self.nodes += 1
+            self._nodes += 1
             yield
 
-    def _expand(self, node: Node) -> None:
-        best, sites = self._best, self._best.problem.n_sites
-        lower, upper = np.zeros(sites), np.ones(sites)
-        lower[node.opened], upper[node.closed] = 1.0, 0.0
-        relaxed = self._master.solve(lower, upper, best.cutoff, leeway=0.1 if self.root else 0.02)
-        self.root = self.root or relaxed
-        if node.branch:
-            self._brancher.learn(*node.branch, gain=min(relaxed.bound, best.cutoff) - node.bound)
-        bound = max(relaxed.bound, node.bound)
-        if bound < math.inf:
-            self._round(relaxed)
-        if bound >= best.cutoff:
-            return best.discard(bound)
+    def _ascent_of(self, node: Node) -> Ascent | None:
+        """None if the node's decisions leave a point out of reach, or break a limit."""
+        ascent, sites = node.start or self._root
+        problem, kept = ascent.problem, np.searchsorted(sites, node.sites)
+        required = np.zeros(problem.n_sites, dtype=bool)
+        required[kept] = node.required
+        part = restrict(problem, np.arange(problem.n_points), kept, required)
+        if not np.diff(part.problem.start).all() or not part.problem.allows(node.required):
+            return None
+        return ascent.restricted(part._replace(problem=tighten_limits(part.problem)))
 
-        settled = best.settled(relaxed.bound, relaxed.reduced, lower < upper)
-        lower[settled] = upper[settled] = relaxed.reduced[settled] < 0
-        if (lower == upper).all():  # One layout is left, and it is either the best or no better.
-            best.offer(lower > 0)
+    def _expand(self, node: Node, ascent: Ascent) -> None:
+        best = self._best
+        if node.required.all():  # One layout is left. It is either the best, or no better.
+            best.offer(self._at_root(node, node.required))
             return
-        relaxed = relaxed._replace(z=np.clip(relaxed.z, lower, upper))
-        site = self._brancher.choose(relaxed, lower, upper, best.cutoff)
-        for side in (1, 0):
-            lower[site] = upper[site] = side
-            branch = (site, side, abs(side - relaxed.z[site]))
-            child = Node(bound, -next(self._order), np.flatnonzero(lower), np.flatnonzero(upper == 0), branch)
-            heapq.heappush(self._heap, child)
+        found = self._bound(node, ascent)
+        bound = max(found.value, node.bound)
+        if node.branch:
+            site, side, distance = node.branch
+            self._gain[side, site] += (min(bound, best.cutoff) - node.bound) / distance
+            self._seen[side, site] += 1
+        if bound < best.cutoff and (self._nodes >= self._next_rounding or _is_whole(found.z)):
+            improved = round_and_search(best, self._at_root(node, found.z), self._should_stop)
+            self._next_rounding = self._nodes + (1 if improved else min(1 + self._nodes // 4, 30))
+        if bound >= best.cutoff:
+            best.discard(bound)
+            return
 
-    def _round(self, relaxed: Relaxed) -> None:
-        """Take a whole z as it is. Round a fractional one and search from it, less often as that fails."""
-        if np.abs(relaxed.z - relaxed.z.round()).max() < 1e-4:
-            self._best.offer(relaxed.z > 0.5)
-        elif self.nodes >= self._next_rounding and relaxed.bound < self._best.cutoff:
-            improved = self._best.offer(self._search.from_fractions(relaxed.z))
-            self._next_rounding = self.nodes + (1 if improved else min(1 + self.nodes // 8, 20))
+        settled = best.settled(found.value, found.reduced, ~node.required)
+        required = node.required | (settled & (found.reduced < 0))
+        kept = required | ~settled
+        start = Start(ascent, node.sites) if self._pairs_held < _PAIRS_HELD else None
+        branches: list[Branch | None] = [None]
+        if (free := kept & ~required).any():
+            position = self._choose(node.sites, found.z, free, best.cutoff - bound)
+            branches = [Branch(node.sites[position], side, max(abs(side - found.z[position]), 0.05)) for side in (0, 1)]
+        for branch in branches:
+            if branch:
+                kept[position] = required[position] = branch.side
+            heapq.heappush(self._heap, Node(bound, -next(self._order), node.sites[kept], required[kept], start, branch))
+            self._pairs_held += len(ascent.problem.site) if start else 0
+
+    def _bound(self, node: Node, ascent: Ascent) -> Bound:
+        """Climb while that promises to close the node. If it ends a hair short, solve the LP exactly."""
+        cutoff, top = self._best.cutoff, ascent.climb(self._should_stop)
+        for _ in range(_MAX_CLIMBS):
+            if top.value >= cutoff or self._should_stop():
+                return top
+            last, top = top.value, ascent.climb(self._should_stop).or_better(top)
+            recovered = top.value > node.bound - 0.3 * (cutoff - node.bound)
+            if recovered and _PATIENCE * (top.value - last) < cutoff - top.value and not _is_whole(top.z):
+                break
+        near = _is_whole(top.z) or cutoff - top.value < 1e-5 * cutoff
+        if ascent.problem.equal_p and top.value < cutoff and near and len(ascent.problem.site) < _LP_PAIRS:
+            from nestloc.methods.exact.benders import solve_relaxation
+
+            return solve_relaxation(ascent.problem, top.cuts, cutoff, self._should_stop).or_better(top)
+        return top
+
+    def _choose(self, sites: Ints, z: Floats, free: Bools, room: float) -> int:
+        """The site whose two branches promise most, going by what branching on it has gained before."""
+        usual = (self._gain.sum(axis=1) + 1e-3 * room) / (self._seen.sum(axis=1) + 1e-2)
+        rate = (self._gain[:, sites] + usual[:, None]) / (self._seen[:, sites] + 1)
+        score = (rate[0] * z + 1e-9 * room) * (rate[1] * (1 - z) + 1e-9 * room)
+        return int(np.argmax(np.where(free, score, -np.inf)))
+
+    def _at_root(self, node: Node, values: np.ndarray) -> np.ndarray:
+        spread = np.zeros(len(self._root.sites), dtype=values.dtype)
+        spread[node.sites] = values
+        return spread
+
+
+def _is_whole(z: Floats) -> bool:
+    return bool(np.minimum(z, 1 - z).max() < 0.1)

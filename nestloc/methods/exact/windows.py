@@ -4,28 +4,26 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from nestloc.methods.exact.ascent import Ascent, Bound
 from nestloc.methods.exact.incumbent import Incumbent
-from nestloc.methods.exact.regions import region
 from nestloc.methods.kernels.problem import Problem, by_site, ranges, restrict, tighten_limits
-from nestloc.methods.threads import pool
+from nestloc.methods.threads import each
 from nestloc.problem.arrays import Bools, Floats, Ints
 
-WindowSolver = Callable[[Problem, Bools, Floats], Bools]
-"""From a small problem, its present layout and a fractional one, to a layout that is no worse."""
+WindowSolver = Callable[[Ascent, Bools], Bools]
+"""From the ascent on a small problem and its present layout, to a layout that is no worse."""
 
-import os
-_CANDIDATES_PER_NEST = float(os.environ.get("CN",5))
+_CANDIDATES_PER_NEST = 5
 
 
 class Windows:
-    def __init__(self, best: Incumbent, z: Floats, reduced: Floats, solve: WindowSolver, rng: np.random.Generator) -> None:
-        self._best, self._z, self._solve, self._rng = best, z, solve, rng
+    def __init__(self, best: Incumbent, ascent: Ascent, bound: Bound, solve: WindowSolver, rng: np.random.Generator) -> None:
+        self._best, self._z, self._solve, self._rng = best, bound.z, solve, rng
         # Only the sites that the relaxation nearly opens are candidates. Few others are ever in a good plan.
-        problem = best.problem
-        promising = np.argsort(reduced, kind="stable")[: int(_CANDIDATES_PER_NEST * best.is_open.sum())]
-        self._is_core = best.is_open | (z > 0.01)
-        self._is_core[promising] = True
-        self._core = restrict(problem, np.arange(problem.n_points), np.flatnonzero(self._is_core), problem.required)
+        problem, is_core = best.problem, best.is_open | (bound.z > 0.01)
+        is_core[np.argsort(bound.reduced, kind="stable")[: int(_CANDIDATES_PER_NEST * best.is_open.sum())]] = True
+        self._core = restrict(problem, np.arange(problem.n_points), np.flatnonzero(is_core), problem.required)
+        self._ascent = ascent.restricted(self._core, threads=1)
         self._sites = by_site(self._core.problem)
 
     def sweep(self, nests: int, threads: int) -> Iterator[None]:
@@ -36,8 +34,7 @@ class Windows:
             is_open, windows = self._best.is_open[core.sites], []
             while pending.any() and len(windows) < threads:
                 windows.append(self._window(is_open, pending, nests))
-            run = map if len(windows) == 1 else pool(threads).map
-            for window, found in list(zip(windows, run(self._resolve, windows), strict=True)):
+            for window, found in zip(windows, each(self._resolve, windows, threads), strict=True):
                 if (found != is_open[window]).any():
                     layout = self._best.is_open.copy()
                     layout[core.sites[window]] = found
@@ -76,15 +73,13 @@ class Windows:
             return np.zeros(len(window), dtype=bool)
         held = is_open.copy()
         held[window] = False
-        local = region(problem._replace(required=held), points)
-        keep = np.flatnonzero(held[local.sites] | np.isin(local.sites, window))
-        small = restrict(local.problem, np.arange(len(points)), keep, local.problem.required).problem
-        sites = local.sites[keep]
-        small = small._replace(
-            max_nests=min(small.n_sites, int(problem.max_nests - held.sum() + small.required.sum())),
+        near = np.unique(problem.site[ranges(problem.start, points)[0]])
+        sites = np.union1d(window, near[held[near]])
+        part = restrict(problem, points, sites, held)
+        small = part.problem._replace(
+            fixed=np.where(held[sites], 0.0, part.problem.fixed),
+            max_nests=min(len(sites), int(problem.max_nests - held.sum() + held[sites].sum())),
             budget=float(problem.budget - problem.fixed[held].sum()),
         )
-        found = np.zeros(problem.n_sites, dtype=bool)
-        z = np.maximum(self._z[self._core.sites[sites]], small.required)
-        found[sites] = self._solve(tighten_limits(small), is_open[sites], z)
-        return found[window]
+        ascent = self._ascent.restricted(part._replace(problem=tighten_limits(small)))
+        return self._solve(ascent, is_open[sites])[~held[sites]]

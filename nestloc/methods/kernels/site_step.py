@@ -26,13 +26,15 @@ class Primal(NamedTuple):
     """The sites whose z is not at rest at 0."""
     target: Floats
     """Working memory: z before it is brought within the limits."""
+    total: Floats
+    """The sum of z over the recent steps."""
     prices: Floats
     """Of the limit on nests, and of the budget."""
 
 
 def new_primal(z: Floats | Bools) -> Primal:
-    load, inertia, target = np.zeros((3, len(z)))
-    return Primal(z.astype(np.float64), load, inertia, z > 0, target, np.zeros(2))
+    load, inertia, target, total = np.zeros((4, len(z)))
+    return Primal(z.astype(np.float64), load, inertia, z > 0, target, total, np.zeros(2))
 
 
 def boost(cost_per_point: float, rescalings: int) -> float:
@@ -65,6 +67,7 @@ def move_sites(problem: Problem, primal: Primal, sums: Floats, least_inertia: fl
         z = _priced_z(problem, primal, j)
         primal.awake[j] = z > 0 or primal.z[j] > 0
         primal.z[j] = z
+        primal.total[j] += z
 
 
 @helper

@@ -14,6 +14,7 @@ import numpy as np
 
 from nestloc.methods.kernels.compile import helper, kernel
 from nestloc.methods.kernels.problem import Problem
+from nestloc.methods.kernels.site_step import Primal, move_sites
 from nestloc.problem.arrays import Bools, Floats
 
 
@@ -73,7 +74,7 @@ def move_thresholds(
     u, thresholds, steps = dual
     beyond = 1 - problem.p[0]
     for i in range(first, last):
-        crew, start, end = problem.crew[i], problem.start[i], problem.start[i + 1]
+        crew, start, end = problem.crew[i], np.uint64(problem.start[i]), np.uint64(problem.start[i + 1])
         for level in range(problem.levels):
             step, weight = steps[i, level], u[level]
             cap = weight * crew if level else np.inf
@@ -83,12 +84,20 @@ def move_thresholds(
                 cost = _weighted(problem.cost[stop], crew, weight, beyond)
                 if cost >= R or cost >= cap:
                     break
-                if awake[problem.site[stop]]:
-                    R = max(cost, R - step * z[problem.site[stop]])
-                    moving += 1
-                stop += 1
+                j = np.uint32(problem.site[stop])
+                R = max(cost, R - step * z[j])
+                moving += awake[j]
+                stop += np.uint64(1)
             R = thresholds[i, level] = min(R, cap)
             reaction = step * max(moving, 1)
             for k in range(start, stop):
-                out[problem.site[k], 0] += R - _weighted(problem.cost[k], crew, weight, beyond)
-                out[problem.site[k], 1] += reaction
+                j = np.uint32(problem.site[k])
+                out[j, 0] += R - _weighted(problem.cost[k], crew, weight, beyond)
+                out[j, 1] += reaction
+
+
+@kernel
+def many_steps(problem: Problem, dual: tuple[Floats, Floats, Floats], primal: Primal, sums: Floats, least_inertia: float, steps: int) -> None:
+    for _ in range(steps):
+        move_thresholds(problem, np.int64(0), len(problem.crew), dual, primal.z, primal.awake, sums[0])
+        move_sites(problem, primal, sums, least_inertia)

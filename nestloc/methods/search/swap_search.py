@@ -1,5 +1,6 @@
 """Swap search: from any start, to a layout that no single opening, closing or swap improves."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -25,20 +26,21 @@ class SwapSearch:
         worst = np.maximum(problem.crew, problem.cost[problem.start[1:] - 1])
         self._penalty = 2 * float(problem.fixed.max() + (worst.sum() if problem.limited else worst.max())) or 1.0
 
-    def from_fractions(self, z: Floats, persistence: int = 3) -> Bools:
+    def from_fractions(self, z: Floats) -> Bools:
         """Round a fractional layout, such as an LP's, and improve it."""
         problem = self.problem
         order = np.argsort(-(z + 2 * problem.required), kind="stable")
         order = order[: min(problem.max_nests, int(((z > 0.5) | problem.required).sum()))]
         is_open = problem.required.copy()
         is_open[order[problem.fixed[order].cumsum() <= problem.budget]] = True
-        return self.improve(is_open, z, persistence)
+        return self.improve(is_open, z)
 
-    def improve(self, start: Bools, liking: Floats | None = None, persistence: int = 3) -> Bools:
+    def improve(self, start: Bools, liking: Floats | None = None, passes: float = math.inf) -> Bools:
         """Improve a layout that keeps the limits. Sites with a greater `liking` are tried first.
+        `passes` caps how often the sites are gone through.
 
         Under tight limits the result may leave points out. Their penalty is then raised, and the search goes
-        on, up to `persistence` times.
+        on, a few times.
         """
         problem, layout = self.problem, self._new_layout(start)
         swaps.refresh_points(problem, layout, self._hardest_first)
@@ -46,18 +48,18 @@ class SwapSearch:
             liked = np.flatnonzero((liking > 0.05) & ~start)
             self._try(layout, liked[np.argsort(-liking[liked], kind="stable")])
         swaps.reach_points(problem, layout, self._hardest_first)
-        self._descend(layout)
-        for _ in range(persistence):
+        self._descend(layout, passes)
+        for _ in range(3):
             left_out = np.flatnonzero(layout.value >= layout.penalty)
             if not len(left_out) or self._should_stop():
                 break
             layout.penalty[left_out] += self._penalty
             swaps.refresh_points(problem, layout, left_out)
-            self._descend(layout)
+            self._descend(layout, passes + 2)
         return layout.is_open
 
-    def _descend(self, layout: swaps.Layout) -> None:
-        while layout.unsettled.any() and not self._should_stop():
+    def _descend(self, layout: swaps.Layout, passes: float) -> None:
+        while (passes := passes - 1) >= 0 and layout.unsettled.any() and not self._should_stop():
             net_gain = layout.gain - self.problem.fixed
             np.logical_and(layout.unsettled, layout.is_open | (net_gain > 0), out=layout.unsettled)
             sites = np.flatnonzero(layout.unsettled)

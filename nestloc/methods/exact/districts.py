@@ -1,0 +1,43 @@
+"""Cuts a large problem into districts of a size that branch and bound can handle; see `parts.py`."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import eigsh
+
+from nestloc.methods.exact.ascent import Bound
+from nestloc.methods.kernels.problem import Problem
+from nestloc.problem.arrays import Floats, Ints
+
+
+def label_districts(problem: Problem, bound: Bound, nests: int) -> Ints:
+    """Halve the points until each district has about so many nests. Borders avoid fractional sites."""
+    z, point = bound.z, problem.point_of_pair()
+    tie = (bound.cuts.mu + 1e-3 * bound.cuts.mu.mean() + 1e-12) * (z * (1 - z) + 0.05 * z)[problem.site]
+    live = z[problem.site] > 0.01
+    ties = sparse.csr_array((tie[live], (point[live], problem.site[live])), (problem.n_points, problem.n_sites))
+    worth = ties @ (z / np.maximum(ties.sum(axis=0), 1e-300))  # Each point's share of the nests.
+
+    label, pending = np.zeros(problem.n_points, np.int64), [np.arange(problem.n_points)]
+    while pending:
+        points = pending.pop()
+        label[points] = points.min()
+        if (count := round(worth[points].sum() / nests)) > 1:
+            pending += [points[half] for half in _bisect(ties[points], worth[points], count // 2 / count)]
+    return label
+
+
+def _bisect(ties: sparse.csr_array, worth: Floats, share: float) -> list[Ints]:
+    """Order the points along the Fiedler vector of their sites, and cut near `share` where least is severed."""
+    ties = ties[:, np.unique(ties.indices)]
+    strength = ties.sum(axis=1) + 1e-300
+    graph = ties.T @ sparse.diags_array(1 / strength) @ ties
+    laplacian = csgraph.laplacian(graph / graph.data.mean()).tocsc()
+    values, vectors = eigsh(laplacian, k=2, sigma=-1e-6, tol=1e-3, v0=np.cos(np.arange(graph.shape[0])))
+    order = np.argsort(ties @ vectors[:, np.argmax(values)] / strength, kind="stable")
+
+    ties, total = ties[order], ties.sum(axis=0)
+    places = np.searchsorted(worth[order].cumsum(), worth.sum() * (share + np.linspace(-0.12, 0.12, 13)))
+    places = np.clip(places, 1, len(order) - 1)
+    severed = [np.minimum(left := ties[:place].sum(axis=0), total - left).sum() for place in places]
+    return np.split(order, [places[np.argmin(severed)]])

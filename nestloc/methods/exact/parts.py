@@ -1,0 +1,120 @@
+"""Solves a problem in parts: independent regions, or districts that share the sites along their borders.
+
+Each point belongs to one part. A site that serves several parts has its cost shared out among them, and each
+decides alone whether to open it. However the costs are shared, the parts' optima add up to a lower bound. Shared
+as the multipliers suggest, they add up to the Lagrangian bound at least, and each part adds its own integrality
+gap to that. Where no undecided site is shared, and no limit binds, the bound is the optimum.
+"""
+
+import heapq
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from nestloc.methods.chains import assign
+from nestloc.methods.exact.ascent import Bound
+from nestloc.methods.exact.incumbent import Incumbent
+from nestloc.methods.kernels.problem import Part, ranges, restrict
+from nestloc.methods.threads import each
+from nestloc.problem.arrays import Bools, Ints
+
+PartSolver = Callable[[Part, Bools], tuple[Incumbent, Iterator[None]]]
+"""From a part and a layout of it, to the state of its proof and the work that advances it."""
+
+
+@dataclass
+class _Proof:
+    part: Part
+    owned: Bools
+    """The sites that mostly serve this part."""
+    best: Incumbent
+    work: Iterator[None]
+    turns: int = 0
+    finished: bool = False
+
+    def advance(self, seconds: float) -> None:
+        until = time.monotonic() + seconds
+        self.turns += 1
+        while not self.finished:
+            self.finished = next(self.work, True) is True
+            if time.monotonic() >= until:
+                return
+
+
+class Parts:
+    def __init__(self, best: Incumbent, bound: Bound, labels: Ints, solve: PartSolver) -> None:
+        """`labels` says which part each point is in."""
+        problem = self._problem = best.problem
+        self._solve, self._mu, self._start = solve, bound.cuts.mu, best.is_open
+        self._load = np.bincount(problem.site, self._mu, problem.n_sites)
+        self._pairs = np.bincount(problem.site, minlength=problem.n_sites)
+        # The reduced costs include the prices of the limits, so the parts need no limits of their own.
+        self._price = np.where(problem.required, 0.0, np.maximum(bound.reduced + self._load, 0.0))
+        _, self._labels = np.unique(labels, return_inverse=True)
+        self._by_part = np.argsort(self._labels, kind="stable")
+        self._edges = np.searchsorted(self._labels[self._by_part], np.arange(self._labels.max() + 2))
+
+        # Split the bound, and the best layout's cost, exactly over the parts.
+        of_pair, site = self._labels[problem.point_of_pair()], problem.site
+        share = self._share(site, self._mu, 1.0) * self._price[site]
+        self._bounds = np.bincount(self._labels, bound.cuts.constant)
+        self._bounds += np.bincount(of_pair, (share - self._mu) * (self._price < self._load)[site])
+        self._costs = np.bincount(self._labels, assign(problem, best.is_open)[0])
+        self._costs += np.bincount(of_pair, share * best.is_open[site])
+        self._rest = bound.value - self._bounds.sum()
+        self.layout = best.is_open.copy()
+        """Each site as the part that owns it would have it."""
+
+    @property
+    def bound(self) -> float:
+        return float(self._rest + self._bounds.sum())
+
+    @property
+    def gaps(self) -> np.ndarray:
+        """How far each part's bound could still rise."""
+        return self._costs - self._bounds
+
+    def largest_open(self) -> int:
+        """The points in the largest part that still has a gap."""
+        return int(np.diff(self._edges)[self._unproven()].max(initial=0))
+
+    def work(self, threads: int, slice_seconds: float) -> Iterator[None]:
+        """Give the parts turns, most to those with the widest gap, until all are proven."""
+        queue = sorted((1 / self.gaps[label], label) for label in self._unproven())
+        proofs: dict[int, _Proof] = {}
+        while queue:
+            chosen = [heapq.heappop(queue)[1] for _ in range(min(threads, len(queue)))]
+            proofs |= {label: self._begin(label) for label in chosen if label not in proofs}
+            each(lambda label: proofs[label].advance(slice_seconds), chosen, threads)
+            for label in chosen:
+                proof = proofs[label]
+                self._bounds[label] = max(self._bounds[label], proof.best.bound)
+                self._costs[label] = proof.best.cost
+                self.layout[proof.part.sites[proof.owned]] = proof.best.layout()[proof.owned]
+                if proof.finished or self._costs[label] <= self._bounds[label]:
+                    del proofs[label]
+                else:  # The root: a gap that is wide also closes slowly.
+                    heapq.heappush(queue, ((proof.turns + 1) / (self._costs[label] - self._bounds[label]) ** 0.5, label))
+            yield
+
+    def _unproven(self) -> Ints:
+        return np.flatnonzero(self.gaps > 1e-9 * self._costs)
+
+    def _share(self, site: Ints, load: np.ndarray, pairs: np.ndarray | float) -> np.ndarray:
+        """The share of a site's price that falls on some of its pairs: their multipliers, and part of the rest."""
+        total, price = self._load[site], self._price[site]
+        by_count = pairs / self._pairs[site]
+        by_load = np.divide(load, total, out=by_count.copy(), where=total > 0)
+        unpaid = np.divide(price - total, price, out=np.zeros(len(site)), where=price > total)
+        return by_load + 0.3 * unpaid * (by_count - by_load)
+
+    def _begin(self, label: int) -> _Proof:
+        problem, points = self._problem, self._by_part[self._edges[label] : self._edges[label + 1]]
+        sites = np.unique(problem.site[ranges(problem.start, points)[0]])
+        part = restrict(problem, points, sites, problem.required)
+        local = part.problem.site
+        share = self._share(sites, np.bincount(local, self._mu[part.pairs]), np.bincount(local))
+        part = part._replace(problem=part.problem._replace(fixed=share * self._price[sites], max_nests=len(sites), budget=np.inf))
+        return _Proof(part, share > 0.5, *self._solve(part, self._start[sites]))
