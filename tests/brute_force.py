@@ -117,7 +117,11 @@ def random_case(seed, most_points=8, most_sites=7):
     equal = rng.choice([0.0, 0.05, 0.2, 0.4, 0.8])
     unequal = [rng.choice([0.0, 0.1, 0.5, 0.9, rng.random() * 0.6, rng.random() * 0.6]) for _ in sites]
     price = rng.choice([0, 300, 1000, 3000, 20000])
-    fixed = [price] * m if rng.random() < 0.4 else [round(price * rng.uniform(0.5, 1.5), rng.choice([-2, 2])) for _ in sites]
+    fixed = (
+        [price] * m
+        if rng.random() < 0.4
+        else [round(price * rng.uniform(0.5, 1.5), rng.choice([-2, 2])) for _ in sites]
+    )
     reach = rng.choice([2.0, 2.5, 3.0, 4.0, 9.0])
     pins = ["candidate"] * 6 + (["required", "existing", "forbidden"] if rng.random() < 0.4 else [])
     return Case(

@@ -12,7 +12,13 @@ def assignment_subproblem(formulation: pyo.AbstractModel) -> pyo.AbstractModel:
     multipliers `mu` change.
     """
     model = formulation.clone()
-    for dropped in ("only_open_nests_serve", "nest_limit", "within_budget", "required_sites_are_open", "total_cost"):
+    for dropped in (
+        "only_open_nests_serve",
+        "nest_limit",
+        "within_budget",
+        "required_sites_are_open",
+        "total_cost",
+    ):
         model.del_component(dropped)
 
     model.mu = pyo.Param(model.REACH, within=pyo.NonNegativeReals, mutable=True, default=0.0, doc="(22)")

@@ -60,6 +60,4 @@ def _require_limits(instance: Instance, is_open: Bools) -> None:
     if (count := int(is_open.sum())) > instance.max_nests:
         raise InfeasibleError(f"The layout has {count} nests, but --max-nests is {instance.max_nests}.")
     if (cost := instance.fixed_cost[is_open].sum()) > instance.budget:
-        raise InfeasibleError(
-            f"The layout costs {cost:,.2f} to build, but --budget is {instance.budget:,.2f}."
-        )
+        raise InfeasibleError(f"The layout costs {cost:,.2f} to build, but --budget is {instance.budget:,.2f}.")

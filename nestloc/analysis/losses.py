@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestloc.io.results import point_costs
 from nestloc.problem.instance import Instance
-from nestloc.problem.plan import NO_NEST, Plan, service
+from nestloc.problem.plan import NO_NEST, Plan, point_costs, service
 
 
 @dataclass(frozen=True)

@@ -28,9 +28,7 @@ _PANEL = "Simulation"
 class SimulationOptions(Options):
     """How to draw the failures."""
 
-    draws: int = option(
-        10_000, "How many states of the nests to draw.", at_least=2, at_most=10**7, panel=_PANEL
-    )
+    draws: int = option(10_000, "How many states of the nests to draw.", at_least=2, at_most=10**7, panel=_PANEL)
     seed: int = option(0, "Seed of the draws.", at_least=0, panel=_PANEL)
     zone_failure_prob: float | None = option(
         None,
@@ -82,11 +80,7 @@ def simulate(instance: Instance, nests: Iterable[str], **options: Any) -> Simula
     chosen = SimulationOptions.from_keywords(options)
     result = evaluate(instance, nests)
     plan, together = result.plan(instance), chosen.zone_failure_prob
-    stress = (
-        None
-        if together is None
-        else _sample(instance, plan, _Failures.by_zone(instance, plan, together), chosen)
-    )
+    stress = None if together is None else _sample(instance, plan, _Failures.by_zone(instance, plan, together), chosen)
     return Simulation(
         **vars(_sample(instance, plan, _Failures.independent(instance, plan), chosen)),
         expected_cost=result.total_cost,
@@ -118,9 +112,7 @@ class _Failures:
         sites, nests = instance.sites, np.flatnonzero(plan.is_open)
         names = np.array(sites.zones or [""] * len(sites))[nests]
         if not (zoned := names != "").any():
-            raise InputError(
-                f"{sites.source}: --zone-failure-prob needs a zone column, filled for some nest."
-            )
+            raise InputError(f"{sites.source}: --zone-failure-prob needs a zone column, filled for some nest.")
         overall = instance.failure_prob[nests]
         if together > (least := overall[zoned].min()):
             steadiest = nests[zoned][overall[zoned].argmin()]

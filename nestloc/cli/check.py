@@ -29,9 +29,7 @@ def check(points: PointsArgument, given: Given, as_json: JsonFlag = False) -> No
         require_feasible(instance)
     except InfeasibleError as error:
         if as_json:
-            terminal.print_json(
-                facts | {"feasible": False, "cause": str(error), "out_of_reach": error.points}
-            )
+            terminal.print_json(facts | {"feasible": False, "cause": str(error), "out_of_reach": error.points})
         raise
     if as_json:
         terminal.print_json(facts | {"feasible": True, "cause": None, "out_of_reach": []})
@@ -51,9 +49,7 @@ def _facts(instance: Instance, given: Given) -> dict[str, Any]:
         "assumptions": places.assumptions,
         "warnings": places.warnings,
         "options": options,
-        "defaults_used": [
-            name for name in options if name not in given and options[name] == defaults.get(name)
-        ],
+        "defaults_used": [name for name in options if name not in given and options[name] == defaults.get(name)],
         "points": len(instance.points),
         "sites": len(instance.sites),
         "depots": len(places.depots or ()),
@@ -78,8 +74,7 @@ def _facts(instance: Instance, given: Given) -> dict[str, Any]:
 def _show(facts: dict[str, Any]) -> None:
     for table in facts["tables"]:
         terminal.say(
-            f"{table['table'].capitalize()}: {table['source']} ({table['format']}), "
-            f"{_count(table['rows'], 'row')}"
+            f"{table['table'].capitalize()}: {table['source']} ({table['format']}), {_count(table['rows'], 'row')}"
         )
         rows = [("  " + use["role"], use["header"], use["note"]) for use in table["columns"]]
         terminal.print_table(["  role", "column", "read as"], rows, text_columns=3)
@@ -90,9 +85,7 @@ def _show(facts: dict[str, Any]) -> None:
         terminal.say(assumption)
 
     for title, is_default in (("Options", False), ("Defaults", True)):
-        chosen = {
-            name: v for name, v in facts["options"].items() if (name in facts["defaults_used"]) == is_default
-        }
+        chosen = {name: v for name, v in facts["options"].items() if (name in facts["defaults_used"]) == is_default}
         if words := [_typed(name, value) for name, value in chosen.items()]:
             terminal.say(f"{title}: {', '.join(words)}")
     terminal.say()

@@ -31,15 +31,28 @@ def compare(
 
     instance, folder = load(points, given), out and output_folder(out)
     with live_progress() as callback:
-        entries = compare(instance, [m.strip() for m in methods.split(",")], callback=callback, **MethodOptions.pick(given))
+        entries = compare(
+            instance, [m.strip() for m in methods.split(",")], callback=callback, **MethodOptions.pick(given)
+        )
     runs = [entry.to_dict() for entry in entries]
     if as_json:
         print_json({"runs": runs})
     else:
-        forms = {"total_cost": ",.2f", "lower_bound": ",.2f", "gap": ".3%", "gap_to_best": ".3%", "seconds": ".2f"}
-        rows = [[run["method"], *("-" if run.get(k) is None else format(run[k], f) for k, f in forms.items())] for run in runs]
+        forms = {
+            "total_cost": ",.2f",
+            "lower_bound": ",.2f",
+            "gap": ".3%",
+            "gap_to_best": ".3%",
+            "seconds": ".2f",
+        }
+        rows = [
+            [run["method"], *("-" if run.get(k) is None else format(run[k], f) for k, f in forms.items())]
+            for run in runs
+        ]
         print_table(["Method", "Cost", "Lower bound", "Gap 1", "Gap 2", "Seconds"], rows)
-        say("\nGap 1: from the cost to the method's own bound.\nGap 2: from the cost to the best that any method found.")
+        say(
+            "\nGap 1: from the cost to the method's own bound.\nGap 2: from the cost to the best that any method found."
+        )
         for entry in entries:
             if entry.error:
                 say(f"{entry.method}: {entry.error}")

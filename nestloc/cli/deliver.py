@@ -47,9 +47,7 @@ def deliver(instance: Instance, result: Result, given: Given, *, as_json: bool, 
     else:
         print_summary(instance, result)
     workload = WorkloadOptions(**WorkloadOptions.pick(given))
-    if warning := overload_warning(
-        instance, hours_per_day(instance, result.plan(instance), workload), workload
-    ):
+    if warning := overload_warning(instance, hours_per_day(instance, result.plan(instance), workload), workload):
         tell(f"Warning: {warning}", style="yellow")
     if out is not None:
         from nestloc.report.write import REPORT, write

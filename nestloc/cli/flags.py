@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from nestloc.io.options import ReadOptions
 from nestloc.methods.options import MethodOptions
@@ -23,6 +24,20 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document 
 OutFlag = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the result files here.")]
 
 _PANELS = {ReadOptions: "Input", ProblemOptions: "Problem", MethodOptions: "Method"}
+
+
+class GroupedHelp(TyperCommand):
+    """Plain help under the options' headings. Boxed tables leave too little room at 80 columns."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if (record := parameter.get_help_record(ctx)) is not None:
+                heading = "Arguments" if parameter.param_type_name == "argument" else "Options"
+                sections.setdefault(getattr(parameter, "rich_help_panel", None) or heading, []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=22)
 
 
 def with_options(*groups: type[Options], without: Collection[str] = ()) -> Callable[[Command], Command]:
@@ -56,5 +71,5 @@ def _parameter(group: type[Options], name: str) -> inspect.Parameter:
         show_default=False,
         rich_help_panel=spec.panel or _PANELS.get(group),
     )
-    annotation = Annotated[kind | None, info]  # type: ignore[valid-type]
+    annotation = Annotated[kind | None, info]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

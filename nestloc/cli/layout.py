@@ -24,11 +24,7 @@ def layout(instance: Instance, nests: list[str] | None, plan: Path | None) -> li
     """The ids of the nests, with a warning wherever the plan to be costed is not quite what was given."""
     if bool(nests) == (plan is not None):
         raise InputError("Name the layout with either --nests ID,ID or --plan result.json.")
-    ids = (
-        _from_plan(instance, plan)
-        if plan
-        else [id_ for text in nests or [] for id_ in _split(instance, text)]
-    )
+    ids = _from_plan(instance, plan) if plan else [id_ for text in nests or [] for id_ in _split(instance, text)]
     sites = zip(instance.sites.ids, instance.required, strict=True)
     if added := [site for site, required in sites if required and site not in ids]:
         tell(
@@ -54,7 +50,5 @@ def _from_plan(instance: Instance, path: Path) -> list[str]:
         if result.options and result.options.get(name) != now.get(name)
     ]
     if changes:
-        tell(
-            f"Warning: only the nests are taken from {path}, not its options: {'; '.join(changes)}.", "yellow"
-        )
+        tell(f"Warning: only the nests are taken from {path}, not its options: {'; '.join(changes)}.", "yellow")
     return result.nests

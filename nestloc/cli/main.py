@@ -1,5 +1,6 @@
 """The `nestloc` command: its subcommands, and how errors become exit codes."""
 
+import gc
 import logging
 import os
 import sys
@@ -12,6 +13,7 @@ import typer
 from nestloc.cli.check import check
 from nestloc.cli.compare import compare
 from nestloc.cli.evaluate import evaluate
+from nestloc.cli.flags import GroupedHelp
 from nestloc.cli.simulate import simulate
 from nestloc.cli.solve import demo, solve
 from nestloc.cli.sweep import sweep
@@ -23,11 +25,12 @@ from nestloc.version import __version__
 app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (demo, solve, check, evaluate, simulate, sweep, compare, export, generate, solvers):
-    app.command()(command)
+    app.command(cls=GroupedHelp)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -56,8 +59,6 @@ def run(arguments: Sequence[str] | None = None) -> int:
     try:
         app(arguments, prog_name="nestloc")
     except SystemExit as end:
-        if end.code == 130 and not isinstance(end.__context__, typer.Exit | None):
-            tell("Interrupted.")
         return int(end.code or 0)
     except NestlocError as error:
         tell(str(error), style="red")
@@ -73,7 +74,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # A name that the terminal cannot show must not end the run.
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    gc.set_threshold(100_000)  # Collecting while the large libraries load would add a third to the start-up.
     code = run()
+    gc.freeze()
     if any(thread.name == "highs" for thread in threading.enumerate()):  # Do not wait for it to notice the end.
         sys.stdout.flush()
         sys.stderr.flush()

@@ -54,9 +54,7 @@ def sweep(
     """Solve again and again while problem options vary."""
     grid = Grid.parse(vary or [], tie or [])
     for name in set(grid.names) & set(given):
-        raise InputError(
-            f"{flag(name)} is set by the sweep, so the value given to it would be ignored. Drop it."
-        )
+        raise InputError(f"{flag(name)} is set by the sweep, so the value given to it would be ignored. Drop it.")
     varied, tied = next(iter(grid))
     instance = load(points, given | varied | tied)
     prepare(given, out)
@@ -73,9 +71,7 @@ def sweep(
     _print(planned, as_json)
     _require_a_plan(planned.runs)
     if failed := sum(run.status == "failed" for run in planned.runs):
-        tell(
-            f"Warning: {count(failed, 'run')} failed, and will be tried again by the same command.", "yellow"
-        )
+        tell(f"Warning: {count(failed, 'run')} failed, and will be tried again by the same command.", "yellow")
     if out is not None:
         from nestloc.report.figure_files import write_sweep_figure
 

@@ -39,7 +39,9 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_colu
         table.add_column(header, justify="left" if position < text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*row)
-    stdout.print(table)
+    # Figures must not be folded, so a table may be wider than a pipe's nominal 80 columns.
+    width = None if stdout.is_terminal else 1000
+    Console(markup=False, highlight=False, emoji=False, width=width).print(table)
 
 
 def load(points: Path, given: Given) -> Instance:

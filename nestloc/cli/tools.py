@@ -55,7 +55,9 @@ def solvers(as_json: JsonFlag = False) -> None:
 
     found, auto = survey(), get_backend("auto").name
     if as_json:
-        rows = [{"name": n, "available": a.usable, "state": a.state.value, "detail": a.detail} for n, a in found.items()]
+        rows = [
+            {"name": n, "available": a.usable, "state": a.state.value, "detail": a.detail} for n, a in found.items()
+        ]
         print_json({"auto": auto, "solvers": rows})
         return
     print_table(["Solver", "State", "Detail"], [[name, a.state.value, a.detail] for name, a in found.items()], 3)

@@ -64,9 +64,7 @@ def from_distance_matrix(distances: Any, visits_per_year: Any, **options: Any) -
     by_point, by_site, problem = _sorted_out(visits_per_year, options)
     km = _numbers("distances", distances)
     if km.ndim != 2 or not km.size:
-        raise InputError(
-            f"distances: needs a row for each point and a column for each site, not shape {km.shape}."
-        )
+        raise InputError(f"distances: needs a row for each point and a column for each site, not shape {km.shape}.")
     for columns, count, axis in ((by_point, len(km), "index"), (by_site, km.shape[1], "columns")):
         labels = getattr(distances, axis) if hasattr(distances, "iloc") else range(1, count + 1)
         if len(ids := columns.setdefault("id", list(labels))) != count:
@@ -115,7 +113,5 @@ def _table(name: str, columns: dict[str, Any]) -> Cells:
         if header in (*SITE_NUMBERS, "manual_cost_per_visit", "visits_per_year"):
             for k, cell in enumerate(column):
                 if isinstance(cell, float | np.floating) and not text_of(cell):
-                    raise InputError(
-                        f"{name}, row {k + 1}, column '{header}': NaN is not a number. Correct it."
-                    )
+                    raise InputError(f"{name}, row {k + 1}, column '{header}': NaN is not a number. Correct it.")
     return cells

@@ -48,9 +48,7 @@ def remove(paths: Iterable[Path]) -> None:
         try:
             path.unlink(missing_ok=True)
         except OSError as error:
-            raise InputError(
-                f"{path}: cannot be replaced ({error.strerror}). Close it, or move it away."
-            ) from error
+            raise InputError(f"{path}: cannot be replaced ({error.strerror}). Close it, or move it away.") from error
 
 
 def write_json(path: Path, document: Any) -> None:

@@ -23,9 +23,7 @@ class ReadOptions(Options):
     )
     unit: str | None = option(None, "Of x, y and your distances; else km.", choices=("km", "m", "mi"))
     crs: str | None = option(None, "Of lon and lat; else wgs84.", choices=("wgs84", "gcj02", "bd09"))
-    column: Any = option(
-        None, "Name a column: id=Code, sites.id=Ref, id=none.", metavar="ROLE=HEADER", repeatable=True
-    )
+    column: Any = option(None, "Name a column: id=Code, sites.id=Ref, id=none.", metavar="ROLE=HEADER", repeatable=True)
     sheet: Any = option(None, "Sheet of a workbook: NAME, or sites=NAME.", metavar="NAME", repeatable=True)
     encoding: Any = option(None, "Of text files: cp1251, or sites=cp1251.", metavar="NAME", repeatable=True)
     decimal: str | None = option(None, "The decimal mark, where in doubt.", choices=("point", "comma"))

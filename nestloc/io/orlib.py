@@ -29,9 +29,7 @@ def read_orlib(points: Any, given: Mapping[str, Any]) -> tuple[Cells, dict[str, 
     """The points, and the options that stand for the file. Those in `given` win."""
     format = given["format"]
     for name in given.keys() - {"format", "depots", *ProblemOptions.specs()}:
-        raise InputError(
-            f"{flag(name)} has no effect with --format {format}, whose file holds everything. Drop it."
-        )
+        raise InputError(f"{flag(name)} has no effect with --format {format}, whose file holds everything. Drop it.")
     if (path := as_path(points)) is None:
         raise InputError(f"--format {format} needs the path of a file, not a {type(points).__name__}.")
     numbers = _Numbers(path, format)

@@ -15,7 +15,7 @@ from nestloc.io.files import write_csv, write_json
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.places import Table
-from nestloc.problem.plan import NO_NEST, Plan, Service, service
+from nestloc.problem.plan import NO_NEST, Plan, point_costs, service
 from nestloc.problem.result import FORMAT, Result, Round
 
 RESULT_FILES = ("result.json", "nests.csv", "assignments.csv", "trace.csv")
@@ -61,13 +61,9 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
     if not isinstance(version, int | float):
         raise InputError(f'{path}: not a result.json, since it has no "format" number.')
     if version != FORMAT:
-        raise InputError(
-            f"{path}: has format {version}, and this release reads format {FORMAT}. Upgrade nestloc."
-        )
+        raise InputError(f"{path}: has format {version}, and this release reads format {FORMAT}. Upgrade nestloc.")
     if "runs" in document:
-        raise InputError(
-            f"{path}: holds a sweep, not one plan. Give the nests of one of its runs to --nests."
-        )
+        raise InputError(f"{path}: holds a sweep, not one plan. Give the nests of one of its runs to --nests.")
     required = [entry.name for entry in dataclasses.fields(Result) if entry.name not in ("options", "trace")]
     if missing := [name for name in required if name not in document]:
         raise InputError(f'{path}: holds no complete plan, since it has no "{missing[0]}".')
@@ -86,23 +82,18 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
     return result
 
 
-def point_costs(instance: Instance, served: Service) -> Floats:
-    """By point: the expected cost of its flights and its crews."""
-    flight = instance.cost_per_km * (served.probability * served.km).sum(axis=1)
-    return flight + instance.crew_cost * served.crew_probability
-
-
 def nests_sheet(instance: Instance, plan: Plan, hours: Floats | None = None) -> Sheet:
     """One row per open nest."""
     sites, used = instance.sites, plan.chains != NO_NEST
     flights = instance.points.visits_per_year[:, None] * service(instance, plan).probability
     columns: dict[str, Any] = {"id": sites.ids, "name": sites.names}
     if sites.coords is not None:
-        axes = ("lon", "lat") if instance.places.geographic else ("x", "y")
+        axes = ("lon", "lat") if instance.places.geographic else ("x_km", "y_km")
         columns |= dict(zip(axes, sites.coords.T.tolist(), strict=True))
     columns |= {
         "status": sites.status,
         "zone": sites.zones,
+        "radius": None if sites.radius is None else [r if r < np.inf else "inf" for r in instance.radius.tolist()],
         "failure_prob": instance.failure_prob.tolist(),
         "fixed_cost": instance.fixed_cost.tolist(),
         "primary_points": np.bincount(plan.chains[:, 0], minlength=len(sites)).tolist(),

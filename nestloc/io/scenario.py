@@ -37,9 +37,7 @@ def read_scenario(path: Path) -> Scenario:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         hint = (
-            "Write paths with /, or in 'single quotes'."
-            if "\\" in text
-            else 'Lines look like points = "points.csv".'
+            "Write paths with /, or in 'single quotes'." if "\\" in text else 'Lines look like points = "points.csv".'
         )
         raise InputError(f"{path}: not valid TOML. {error}. {hint}") from None
     try:
@@ -55,9 +53,7 @@ def _scenario(document: Mapping[str, Any], folder: Path) -> Scenario:
             raise InputError(f"'{name}' is given twice. Keep one.")
         given[name] = value
     if (version := given.pop("version", VERSION)) != VERSION:
-        raise InputError(
-            f"it has version {version!r}, and this release reads version {VERSION}. Upgrade nestloc."
-        )
+        raise InputError(f"it has version {version!r}, and this release reads version {VERSION}. Upgrade nestloc.")
     reject_unknown(given, ["points", *ReadOptions.specs(), *ProblemOptions.specs(), *MethodOptions.specs()])
     if "points" not in given:
         raise InputError('it names no points. Add a line like points = "points.csv".')
@@ -84,13 +80,7 @@ def _entries(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _path(name: str, value: Any, folder: Path) -> Path:
-    path = (
-        as_path(value.replace("\\", "/"))
-        if isinstance(value, str) and value.isprintable() and value
-        else None
-    )
+    path = as_path(value.replace("\\", "/")) if isinstance(value, str) and value.isprintable() and value else None
     if path is None or path.suffix.lower() == ".toml":
-        raise InputError(
-            f"'{name}' must be the path of a table, in quotes and written with /, not {value!r}."
-        )
+        raise InputError(f"'{name}' must be the path of a table, in quotes and written with /, not {value!r}.")
     return folder / path

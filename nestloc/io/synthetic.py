@@ -1,5 +1,6 @@
 """Synthetic towns shaped like the paper's Dalian cases, and the bundled examples that were made with them."""
 
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -57,7 +58,14 @@ def generate(points: int, seed: int, folder: str | Path) -> list[Path]:
         "points": (
             ["id", "name", "category", "lon", "lat", "visits_per_year", "minutes"],
             [
-                [f"P{k + 1}", f"Synthetic {kind.name} {k + 1}", kind.name, *where[k], kind.visits_per_year, kind.minutes]
+                [
+                    f"P{k + 1}",
+                    f"Synthetic {kind.name} {k + 1}",
+                    kind.name,
+                    *where[k],
+                    kind.visits_per_year,
+                    kind.minutes,
+                ]
                 for k, kind in enumerate(kinds)
             ],
         ),
@@ -66,11 +74,17 @@ def generate(points: int, seed: int, folder: str | Path) -> list[Path]:
             [[f"D{k + 1}", f"Synthetic depot {k + 1}", *place] for k, place in enumerate(_lon_lat(depots))],
         ),
         "sites": (
-            ["id", "lon", "lat", "failure_prob", "fixed_cost"],
-            [[f"P{k + 1}", *where[k], failure_prob[k], fixed_cost[k]] for k in range(points)],
+            ["id", "name", "lon", "lat", "failure_prob", "fixed_cost"],
+            [
+                [f"P{k + 1}", f"Synthetic site {k + 1}", *where[k], failure_prob[k], fixed_cost[k]]
+                for k in range(points)
+            ],
         ),
     }
     paths = [output_folder(folder) / f"{name}.csv" for name in tables]
+    for path in paths:
+        if path.exists() and not _is_generated(path, tables[path.stem][0]):
+            raise InputError(f"{path}: this file was not generated, and would be lost. Choose another --out.")
     for path, table in zip(paths, tables.values(), strict=True):
         write_csv(path, *table)
     return paths
@@ -94,7 +108,19 @@ def example(size: int = 117, *, unequal: bool = False, **problem_options: Any) -
     """
     folder = example_folder(size)
     sites = folder / "sites.csv" if unequal else None
-    return read(folder / "points.csv", depots=folder / "depots.csv", sites=sites, **problem_options)
+    instance = read(folder / "points.csv", depots=folder / "depots.csv", sites=sites, **problem_options)
+    tables = {name: getattr(instance.places, name) for name in ("points", "sites", "depots")}
+    labelled = {name: replace(table, source="the synthetic example") for name, table in tables.items()}
+    return replace(instance, places=replace(instance.places, **labelled))
+
+
+def _is_generated(path: Path, header: list[str]) -> bool:
+    try:
+        with path.open(encoding="ascii") as file:
+            first, second = file.readline(), file.readline()
+    except (OSError, ValueError):
+        return False
+    return first.strip() == ",".join(header) and ",Synthetic " in second
 
 
 def _scatter(rng: np.random.Generator, points: int, half_side: float) -> Floats:

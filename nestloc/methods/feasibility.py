@@ -55,7 +55,9 @@ def first_layout(instance: Instance, problem: Problem, run: Run) -> Bools:
     return cover.layout()
 
 
-def _cheapest_cover(problem: Problem, price: Floats, max_nests: int, start: Bools | None, limit: float, run: Run) -> Incumbent:
+def _cheapest_cover(
+    problem: Problem, price: Floats, max_nests: int, start: Bools | None, limit: float, run: Run
+) -> Incumbent:
     """A cover that costs at most `limit`, or else the cheapest that was found, with proof that none does."""
     cover = problem._replace(
         cost=np.zeros(len(problem.site)),

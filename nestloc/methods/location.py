@@ -23,20 +23,24 @@ def choose_sites(problem: Problem, mu: Floats) -> Location:
     The paper's (32) opens all of these, which ignores (6). A budget makes this a knapsack problem; its LP
     relaxation is solved instead, by bisection on the budget's price, which keeps the bound valid.
     """
+
+    def spent(location: Location) -> float:
+        return float((problem.fixed * location.z).sum())
+
     net = problem.fixed - np.bincount(problem.site, mu, problem.n_sites)
     dear = _choose_at(problem, net, 0.0)
-    if problem.fixed @ dear.z <= problem.budget:
+    if spent(dear) <= problem.budget:
         return dear
     costly = problem.fixed > 0
     low, high = 0.0, float((-net[costly] / problem.fixed[costly]).max()) * 1.01 + 1e-9
     thrifty = _choose_at(problem, net, high)
     for _ in range(45):
         middle = (low + high) / 2
-        if problem.fixed @ (chosen := _choose_at(problem, net, middle)).z > problem.budget:
+        if spent(chosen := _choose_at(problem, net, middle)) > problem.budget:
             low, dear = middle, chosen
         else:
             high, thrifty = middle, chosen
-    spare, extra = problem.budget - problem.fixed @ thrifty.z, problem.fixed @ (dear.z - thrifty.z)
+    spare, extra = problem.budget - spent(thrifty), spent(dear) - spent(thrifty)
     share = max(spare, 0.0) / extra if extra > 0 else 0.0
     return thrifty._replace(z=thrifty.z + share * (dear.z - thrifty.z))
 
@@ -51,4 +55,4 @@ def _choose_at(problem: Problem, net: Floats, budget_price: float) -> Location:
     z = problem.required.astype(np.float64)
     z[wanted] = 1.0
     refund = budget_price * problem.budget if budget_price else 0.0
-    return Location(float(priced @ z - refund), z, priced + nest_price)
+    return Location(float((priced * z).sum() - refund), z, priced + nest_price)

@@ -32,7 +32,7 @@ def run_method(task: Task, run: Run) -> str:
         model = formulations.build_model(instance, options.formulation)
         start = np.zeros(len(instance.sites), dtype=bool)
         start[task.sites[run.is_open]] = True
-        formulations.write_plan(instance, best_plan(instance, start), model)
+        formulations.write_plan(instance, best_plan(instance, start, task.arrays), model)
     if reason := run.stop_reason():
         return reason
 

@@ -115,6 +115,8 @@ def resolve(keywords: Mapping[str, Any]) -> MethodOptions:
     """Settle the method, refuse options that it would ignore, and fill in the preset."""
     reject_unknown(keywords, MethodOptions.specs())
     given = MethodOptions.pick(keywords)
+    if not isinstance(given.get("solver", ""), str):
+        raise InputError(f"--solver must be a name, not {given['solver']!r}.")
     MethodOptions(**given)  # A bad value is reported before a bad combination.
     given = {name: value for name, value in given.items() if value != "auto"}
     method = given.setdefault("method", _implied_method(given))

@@ -12,7 +12,7 @@ from nestloc.methods.chains import best_plan
 from nestloc.methods.feasibility import first_layout
 from nestloc.methods.kernels.compile import timing_compilation
 from nestloc.methods.kernels.problem import from_instance
-from nestloc.methods.options import resolve
+from nestloc.methods.options import MethodOptions, resolve
 from nestloc.methods.run import Callback, Run
 from nestloc.methods.task import Task
 from nestloc.problem.coverage import require_reach
@@ -37,20 +37,16 @@ def solve(instance: Instance, *, callback: Callback | None = None, **method_opti
     `time_limit=60`. `callback` receives each `Round` of the trace, and may return True to stop the run. That,
     the time limit and Ctrl-C all give the best plan so far; `Result.stopped_by` says which it was.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve takes an Instance, such as nestloc.read gives, not a {type(instance).__name__}.")
-    options = resolve({**instance.method_options, **{k: v for k, v in method_options.items() if v is not None}})
+    options = _options(instance, method_options)
     method = importlib.import_module(_METHODS[options.method])
     run = Run(options.time_limit, options.gap, callback)
     run.extend(-min(_CHECK_SECONDS_PER_PAIR * len(instance.reach), options.time_limit / 2))
-    require_reach(instance, ~instance.forbidden)
     with run.catching_interrupts(), timing_compilation(run.extend), solver_errors():
-        problem, _, sites, _ = arrays = from_instance(instance)
-        task = Task(instance, problem, sites, first_layout(instance, problem, run), options)
+        task = _task(instance, options, run)
         stopped_by = method.run_method(task, run)
         is_open = np.zeros(len(instance.sites), dtype=bool)
-        is_open[sites] = run.is_open
-        plan, idle_cost = _without_idle_nests(instance, best_plan(instance, is_open, arrays))
+        is_open[task.sites] = run.is_open
+        plan, idle_cost = _without_idle_nests(instance, best_plan(instance, is_open, task.arrays))
         run.record_last()
         result = Result.checked(
             instance,
@@ -65,6 +61,24 @@ def solve(instance: Instance, *, callback: Callback | None = None, **method_opti
             trace=run.trace,
         )
     return dataclasses.replace(result, seconds=run.seconds)
+
+
+def prepare(instance: Instance, **method_options: Any) -> Task:
+    """What `solve` would hand to a method, for calling the parts of an algorithm one at a time."""
+    options = _options(instance, method_options)
+    return _task(instance, options, Run(options.time_limit))
+
+
+def _options(instance: Instance, keywords: dict[str, Any]) -> MethodOptions:
+    if not isinstance(instance, Instance):
+        raise InputError(f"Expected an Instance, such as nestloc.read gives, not a {type(instance).__name__}.")
+    return resolve({**instance.method_options, **{name: v for name, v in keywords.items() if v is not None}})
+
+
+def _task(instance: Instance, options: MethodOptions, run: Run) -> Task:
+    require_reach(instance, ~instance.forbidden)
+    arrays = from_instance(instance)
+    return Task(instance, arrays, first_layout(instance, arrays.problem, run), options)
 
 
 def _without_idle_nests(instance: Instance, plan: Plan) -> tuple[Plan, float]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from nestloc.methods.kernels.problem import Problem
+from nestloc.methods.kernels.problem import Part, Problem
 from nestloc.methods.options import MethodOptions
 from nestloc.problem.arrays import Bools, Ints
 from nestloc.problem.instance import Instance
@@ -10,10 +10,17 @@ from nestloc.problem.instance import Instance
 
 class Task(NamedTuple):
     instance: Instance
-    problem: Problem
-    """The instance as arrays. Layouts are over its sites."""
-    sites: Ints
-    """The position in the instance of each of those sites."""
+    arrays: Part
     feasible: Bools
     """A layout known to be feasible. The paper's algorithms use it only when they find none of their own."""
     options: MethodOptions
+
+    @property
+    def problem(self) -> Problem:
+        """The instance as arrays. Layouts are over its sites."""
+        return self.arrays.problem
+
+    @property
+    def sites(self) -> Ints:
+        """The position in the instance of each of those sites."""
+        return self.arrays.sites

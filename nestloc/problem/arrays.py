@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger]
 Bools = NDArray[np.bool_]
+Index = int | np.signedinteger
 
 
 def freeze_arrays(holder: object) -> None:

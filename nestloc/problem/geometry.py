@@ -26,9 +26,7 @@ def in_space(coords: Floats, geographic: bool) -> Floats:
     if not geographic:
         return coords
     lon, lat = np.radians(coords).T
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
+    return EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
 def centre(coords: Floats, geographic: bool) -> Floats:
@@ -75,9 +73,7 @@ class RadiusSearch:
         total = 0
         for start in range(0, len(self._sites), 256):
             part = self._order[start : start + 256]
-            total += self._tree.query_ball_point(
-                self._sites[part], self._radius[part], return_length=True
-            ).sum()
+            total += self._tree.query_ball_point(self._sites[part], self._radius[part], return_length=True).sum()
             if total > give_up_above:
                 break
         return int(total)
@@ -86,9 +82,7 @@ class RadiusSearch:
         """The (point, site) pairs, a bounded number at a time."""
         for sites in np.array_split(self._order, expected // _PAIRS_PER_BATCH + 1):
             if len(sites):
-                found = self._tree.query_ball_point(
-                    self._sites[sites], self._radius[sites], return_sorted=False
-                )
+                found = self._tree.query_ball_point(self._sites[sites], self._radius[sites], return_sorted=False)
                 points = np.concatenate([np.array(near, dtype=np.int32) for near in found])
                 yield points, np.repeat(sites, [len(near) for near in found])
 

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from nestloc.problem.arrays import Floats, Ints, freeze_arrays
+from nestloc.problem.arrays import Floats, Index, Ints, freeze_arrays
 
 STATUSES = ("candidate", "required", "forbidden", "existing")
 
@@ -43,11 +43,11 @@ class Table:
         """The position of each id."""
         return {id_: k for k, id_ in enumerate(self.ids)}
 
-    def label(self, k: int) -> str:
+    def label(self, k: Index) -> str:
         """The name of an entry, or its id where it has none."""
         return (self.names[k] if self.names else "") or self.ids[k]
 
-    def where(self, k: int) -> str:
+    def where(self, k: Index) -> str:
         """How a message points at an entry: `points.csv, row 14 (Harbour School)`."""
         row = k + 1 if self.rows is None else self.rows[k]
         return f"{self.source}, {self.row_word} {row} ({self.label(k)})"

@@ -63,19 +63,26 @@ def service(instance: Instance, plan: Plan) -> Service:
     """The distance and the probability of every link of every chain."""
     used = plan.chains != NO_NEST
     down = np.where(used, instance.failure_prob[plan.chains], 1.0)
-    all_down = np.cumprod(down, axis=1)
+    all_down: Floats = np.cumprod(down, axis=1)
     turn_comes = np.column_stack([np.ones(len(down)), all_down[:, :-1]])
     return Service(_distances(instance, plan.chains), turn_comes * (1 - down), all_down[:, -1])
 
 
+def _flights_and_crews(instance: Instance, served: Service) -> tuple[Floats, Floats]:
+    """The two sums of equation (2), by point."""
+    flights = instance.cost_per_km * (served.probability * served.km).sum(axis=1)
+    return flights, instance.crew_cost * served.crew_probability
+
+
+def point_costs(instance: Instance, served: Service) -> Floats:
+    """The expected cost of serving each point."""
+    return np.add(*_flights_and_crews(instance, served))
+
+
 def plan_costs(instance: Instance, plan: Plan) -> Costs:
     """Equations (1) and (2)."""
-    served = service(instance, plan)
-    return Costs(
-        construction=float(instance.fixed_cost[plan.is_open].sum()),
-        flight=float((instance.cost_per_km * (served.probability * served.km).sum(axis=1)).sum()),
-        manual=float((instance.crew_cost * served.crew_probability).sum()),
-    )
+    flights, crews = _flights_and_crews(instance, service(instance, plan))
+    return Costs(float(instance.fixed_cost[plan.is_open].sum()), float(flights.sum()), float(crews.sum()))
 
 
 def _distances(instance: Instance, chains: Ints) -> Floats:

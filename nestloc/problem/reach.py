@@ -7,7 +7,7 @@ import numpy as np
 
 from nestloc.errors import InputError
 from nestloc.problem import geometry, limits
-from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
+from nestloc.problem.arrays import Bools, Floats, Index, Ints, freeze_arrays
 from nestloc.problem.places import Places
 
 _POINTS_PER_SORT = 64
@@ -32,7 +32,7 @@ class Reach:
         """The point of each pair."""
         return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), np.diff(self.start))
 
-    def of(self, point: int) -> slice:
+    def of(self, point: Index) -> slice:
         """The pairs of one point."""
         return slice(self.start[point], self.start[point + 1])
 

@@ -71,9 +71,7 @@ class Facts:
         places = self.instance.places
         tables = {"points": places.points, "sites": places.sites, "depots": places.depots}
         # The folder is left out, since a report is passed on and a path tells of its author's computer.
-        sizes = {
-            name: f"{len(table):,} from {Path(table.source).name}" for name, table in tables.items() if table
-        }
+        sizes = {name: f"{len(table):,} from {Path(table.source).name}" for name, table in tables.items() if table}
         if places.distances is not None:
             distances = f"{len(places.distances.km):,} given"
         else:

@@ -44,9 +44,7 @@ def write_sweep_figure(runs: Sequence[Run], path: Path) -> None:
     if len(groups) > 1:
         _title(plot_sweep(runs, panels.pop(0)), "Total cost")
     for ax, (others, members) in zip(panels, shown.items(), strict=True):
-        _title(
-            plot_sweep(members, ax), "Cost parts and nests" + (f": {setting(dict(others))}" if others else "")
-        )
+        _title(plot_sweep(members, ax), "Cost parts and nests" + (f": {setting(dict(others))}" if others else ""))
     top = max((ax.get_ylim()[1] for ax in panels), default=1)
     for ax in figure.axes if panels else []:
         ax.set_ylim(0, top)
@@ -80,9 +78,7 @@ def _levels_figure(instance: Instance, result: Result) -> Figure:
     figure, panels = _page(lengths.max() + 1, (6.2, 5.4))
     for level, ax in enumerate(panels, start=1):
         served = {"a nest": np.sum(lengths >= level), "a crew": np.sum(lengths == level - 1)}
-        parts = ", ".join(
-            f"{count(int(points), 'point')} to {who}" for who, points in served.items() if points
-        )
+        parts = ", ".join(f"{count(int(points), 'point')} to {who}" for who, points in served.items() if points)
         _title(plot_plan(instance, result, ax, level=level), f"Level {level}: {parts}")
     return figure
 

@@ -29,9 +29,7 @@ def families_for(text: str) -> list[str] | None:
 @functools.cache
 def _installed() -> dict[str, str]:
     """The file of each family, the preferred first and then those without serifs."""
-    fonts = [
-        font for font in font_manager.fontManager.ttflist if font.style == "normal" and font.weight == 400
-    ]
+    fonts = [font for font in font_manager.fontManager.ttflist if font.style == "normal" and font.weight == 400]
     files = {font.name: font.fname for font in fonts if not font.name.startswith(("Last Resort", "cm"))}
     others = sorted(files, key=lambda name: ("Sans" not in name, name))
     return {name: files[name] for name in [*_PREFERRED, *others] if name in files}

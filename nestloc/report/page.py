@@ -61,9 +61,7 @@ def _map(facts: Facts, tile_url: str | None) -> dict[str, Any] | None:
     return {
         "kmPerDegree": KM_PER_DEGREE if places.geographic else None,
         "tiles": tile_url and {"url": tile_url, "credit": _credit(tile_url)},
-        "levels": [
-            {"name": style.level_name(k), "colour": style.level_colour(k)} for k in range(1, levels + 1)
-        ],
+        "levels": [{"name": style.level_name(k), "colour": style.level_colour(k)} for k in range(1, levels + 1)],
         "points": {
             "at": scene.points.round(6).tolist(),
             "label": [places.points.label(i) for i in range(len(places.points))],
@@ -88,6 +86,4 @@ def _map(facts: Facts, tile_url: str | None) -> dict[str, Any] | None:
 
 
 def _credit(tile_url: str) -> str:
-    return (
-        "© OpenStreetMap contributors" if tile_url == OPENSTREETMAP else f"Map: {urlsplit(tile_url).hostname}"
-    )
+    return "© OpenStreetMap contributors" if tile_url == OPENSTREETMAP else f"Map: {urlsplit(tile_url).hostname}"

@@ -34,11 +34,7 @@ class Scene:
         if places.points.coords is None or places.sites.coords is None:
             return None
         points, nests = places.points.coords, places.sites.coords[plan.is_open]
-        depots = (
-            np.empty((0, 2))
-            if places.depots is None or places.depots.coords is None
-            else places.depots.coords
-        )
+        depots = np.empty((0, 2)) if places.depots is None or places.depots.coords is None else places.depots.coords
         crew_from = geometry.nearest(points, depots, places.geographic)[0] if len(depots) else None
 
         radius = instance.radius[plan.is_open]

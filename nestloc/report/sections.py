@@ -48,9 +48,7 @@ def _headline(facts: Facts) -> str:
 
 def _costs(facts: Facts) -> str:
     total = facts.result.total_cost or 1.0
-    return _bars(
-        (part, money(cost), cost / total, style.PARTS[part]) for part, cost in facts.cost_parts.items()
-    )
+    return _bars((part, money(cost), cost / total, style.PARTS[part]) for part, cost in facts.cost_parts.items())
 
 
 def _backups(facts: Facts) -> str:

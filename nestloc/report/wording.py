@@ -29,9 +29,7 @@ def count(number: int, noun: str) -> str:
 def verdict(result: Result) -> str:
     """What is known about how good the plan is."""
     if result.method == "evaluate":
-        return (
-            "This layout was given, not searched for. Each point has the best chain that the layout allows."
-        )
+        return "This layout was given, not searched for. Each point has the best chain that the layout allows."
     stop = _STOPS.get(result.stopped_by or "", "")
     if result.gap is None or result.lower_bound is None:
         return "This is the best plan found. Nothing is proven about how much cheaper a plan could be." + stop

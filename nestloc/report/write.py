@@ -56,9 +56,7 @@ def _remove_stale_simulation(folder: Path, result: Result) -> None:
     """The files of `nestloc simulate --out` may stay only if they are about this very plan."""
     try:
         simulation = json.loads((folder / "simulation.json").read_bytes())
-        current = simulation["nests"] == result.nests and math.isclose(
-            simulation["expected_cost"], result.total_cost
-        )
+        current = simulation["nests"] == result.nests and math.isclose(simulation["expected_cost"], result.total_cost)
     except (OSError, ValueError, KeyError, TypeError):
         return  # There is none, or it is not ours.
     if not current:
@@ -67,6 +65,4 @@ def _remove_stale_simulation(folder: Path, result: Result) -> None:
 
 def check_street_map(instance: Instance, output: OutputOptions) -> None:
     if output.tile_url and not on_the_globe(instance):
-        raise InputError(
-            f"{instance.points.source}: a street map needs lon and lat. Drop --street-map and --tiles."
-        )
+        raise InputError(f"{instance.points.source}: a street map needs lon and lat. Drop --street-map and --tiles.")

@@ -23,7 +23,13 @@ _OPTION_NAMES = {
 """What each family of solvers calls the time limit and the gap. Any other gets Pyomo's own `timelimit`."""
 
 _End = pyo.TerminationCondition
-_STOPPED = (_End.maxTimeLimit, _End.maxIterations, _End.feasible, _End.userInterrupt, _End.intermediateNonInteger)
+_STOPPED = (
+    _End.maxTimeLimit,
+    _End.maxIterations,
+    _End.feasible,
+    _End.userInterrupt,
+    _End.intermediateNonInteger,
+)
 
 
 class PyomoSolver(Backend):

@@ -87,7 +87,9 @@ def _availability() -> Availability:
     except gurobipy.GurobiError as error:
         if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
             return Availability(State.NO_LICENCE, f"{version}: {error}")
-        return Availability(State.LIMITED, f"{version}, up to {FREE_LICENCE_SIZE:,} variables and rows", FREE_LICENCE_SIZE)
+        return Availability(
+            State.LIMITED, f"{version}, up to {FREE_LICENCE_SIZE:,} variables and rows", FREE_LICENCE_SIZE
+        )
     return Availability(State.READY, version)
 
 

@@ -20,9 +20,7 @@ def test_the_mean_is_within_four_standard_errors_of_the_formula(seed, unequal):
 
 def test_the_statistics_match_a_list_of_every_state():
     instance, draws = town(3, unequal=True), 400_000  # More draws than one batch holds.
-    chance, cost, crew_visits = np.array(
-        sorted(states(instance, evaluate(instance, SITES)), key=lambda s: s[1])
-    ).T
+    chance, cost, crew_visits = np.array(sorted(states(instance, evaluate(instance, SITES)), key=lambda s: s[1])).T
     simulation = simulate(instance, SITES, draws=draws)
     deviation = np.sqrt(chance @ (cost - chance @ cost) ** 2)
     assert simulation.std_error == pytest.approx(deviation / np.sqrt(draws), rel=0.02)
@@ -73,10 +71,7 @@ def test_nests_in_one_zone_fail_together():
 @pytest.mark.parametrize("zones", [("a", "b"), ("a", ""), ("", "b")])
 def test_nests_in_different_zones_stay_independent(zones):
     simulation = simulate(one_point(sites={"zones": zones}), BOTH, draws=200_000, zone_failure_prob=0.1)
-    assert (
-        abs(simulation.zone_stress.mean_cost - simulation.expected_cost)
-        < 4 * simulation.zone_stress.std_error
-    )
+    assert abs(simulation.zone_stress.mean_cost - simulation.expected_cost) < 4 * simulation.zone_stress.std_error
 
 
 def test_each_nest_keeps_its_own_rate_in_a_zone():

@@ -14,6 +14,7 @@ from nestloc.analysis.evaluate import evaluate
 from nestloc.analysis.sweep import sweep, worker
 from nestloc.analysis.sweep.worker import Worker
 from nestloc.errors import InfeasibleError, InputError
+from nestloc.methods import processes
 from tests.analysis.towns import SITES, one_point, town
 
 STORED = Path(__file__).with_name("sweep-format-1")
@@ -43,7 +44,7 @@ def folder(tmp_path):
 @pytest.fixture
 def no_solving(monkeypatch):
     """Every run that is not found in the folder fails at once."""
-    monkeypatch.setattr(worker, "_START", "raise SystemExit('not stored')")
+    monkeypatch.setattr(processes, "_START", "raise SystemExit('not stored')")
 
 
 def test_one_process_and_two_find_the_optima():

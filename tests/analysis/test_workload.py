@@ -6,9 +6,7 @@ from nestloc.analysis.workload import WorkloadOptions, hours_per_day, overload_w
 from tests.analysis.towns import one_point
 
 
-@pytest.mark.parametrize(
-    ("column", "minutes"), [(None, 12), (np.array([np.nan]), 12), (np.array([30.0]), 30)]
-)
+@pytest.mark.parametrize(("column", "minutes"), [(None, 12), (np.array([np.nan]), 12), (np.array([30.0]), 30)])
 @pytest.mark.parametrize("round_trip", [False, True])
 def test_hours_by_hand(column, minutes, round_trip):
     """The drone flies back whether or not the way back is paid for."""

@@ -15,9 +15,7 @@ def test_the_cost_of_a_layout(cli, town):
     assert (done.code, done.err) == (0, "")
     assert done.json["assignments"] == {"A": ["A"], "B": ["A"], "C": ["C"]}
     crews = 0.2 * 10 * 5 * (365 * 3 + 730 * 10**0.5 + 52 * 5)
-    assert done.json["costs"] == pytest.approx(
-        {"construction": 40_000, "flight": 0.8 * 5 * 730, "manual": crews}
-    )
+    assert done.json["costs"] == pytest.approx({"construction": 40_000, "flight": 0.8 * 5 * 730, "manual": crews})
     assert (done.json["status"], done.json["gap"], done.json["lower_bound"]) == ("feasible", None, None)
 
 

@@ -27,6 +27,4 @@ def test_a_new_plan_removes_the_simulation_of_another(cli, tmp_path):
     cli("simulate", *town, "--nests", "A,C")
     for nests, kept in (("A,C", True), ("B,C", False)):
         cli("evaluate", *town, "--nests", nests)
-        assert [(tmp_path / "out" / name).exists() for name in ("simulation.json", "losses.csv")] == [
-            kept
-        ] * 2
+        assert [(tmp_path / "out" / name).exists() for name in ("simulation.json", "losses.csv")] == [kept] * 2

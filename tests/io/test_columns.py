@@ -55,9 +55,7 @@ def test_a_column_option_is_never_ignored(column, words):
         load(town(), column=column)
 
 
-@pytest.mark.parametrize(
-    "options", [{"unit": "m"}, {"sheet": "A"}, {"encoding": "cp1252"}, {"sheet": "sites=A"}]
-)
+@pytest.mark.parametrize("options", [{"unit": "m"}, {"sheet": "A"}, {"encoding": "cp1252"}, {"sheet": "sites=A"}])
 def test_an_option_with_no_effect_is_an_error(options):
     with refused(f"--{next(iter(options))} has no effect"):
         load(town(), **options)
@@ -98,9 +96,7 @@ def test_a_header_that_hints_at_a_role_is_warned_of(header):
 
 
 def test_site_columns_of_the_points_apply_only_where_they_are_the_sites():
-    points = town(
-        failure_prob=[0.1, None, "30%", "", "n/a"], status=["Required", "", "已建", "forbidden", ""]
-    )
+    points = town(failure_prob=[0.1, None, "30%", "", "n/a"], status=["Required", "", "已建", "forbidden", ""])
     instance = read(points, depot="centre", failure_prob=0.25)
     assert instance.failure_prob.tolist() == [0.1, 0.25, 0.3, 0.25, 0.25]
     assert instance.sites.status == ("required", "candidate", "existing", "forbidden", "candidate")

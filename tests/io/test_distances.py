@@ -106,9 +106,7 @@ def search(request, monkeypatch):
 @pytest.mark.parametrize("directed", [False, True])
 def test_shortest_paths_agree_with_scipy(search, directed):
     graph = nx.gnm_random_graph(30, 70, seed=1, directed=directed)
-    nx.set_edge_attributes(
-        graph, dict(zip(graph.edges, np.random.default_rng(1).random(70), strict=True)), "weight"
-    )
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, np.random.default_rng(1).random(70), strict=True)), "weight")
     km = dijkstra(nx.to_scipy_sparse_array(graph), directed=directed)
     points, sites, depots = {"id": range(20)}, {"id": range(15, 30)}, {"id": [3, 25]}
     instance = load(points, sites=sites, depots=depots, network=graph, frequency="daily", radius=0.9)
@@ -118,9 +116,7 @@ def test_shortest_paths_agree_with_scipy(search, directed):
 
 
 def test_edges_from_a_file(tmp_path, search):
-    edges = save(
-        tmp_path, "u,v,length_m,oneway\nA,J,900,\nJ,A,400,no\nJ,01,100,\n02,J,9,yes\nJ,02,3000,yes\n", "e.csv"
-    )
+    edges = save(tmp_path, "u,v,length_m,oneway\nA,J,900,\nJ,A,400,no\nJ,01,100,\n02,J,9,yes\nJ,02,3000,yes\n", "e.csv")
     instance = load(POINTS, sites={"id": ["A"]}, network=edges)
     assert pairs(instance) == {("01", "A"): 0.5}
     with pytest.raises(InfeasibleError, match=r"--radius 3\.4 "):

@@ -31,9 +31,7 @@ SPELLINGS = {
     "p": ["failure_prob", "Failure probability"],
     "cost": ["fixed_cost", "Fixed Cost"],
 }
-CHINESE = dict(
-    zip(SPELLINGS, ["编号", "名称", "经度", "纬度", "巡查次数/年", "故障概率", "固定成本"], strict=True)
-)
+CHINESE = dict(zip(SPELLINGS, ["编号", "名称", "经度", "纬度", "巡查次数/年", "故障概率", "固定成本"], strict=True))
 NAMES = ["", "Hill Park", 'The "Old" Mill', "a, b; c", "two\nlines", "tab\there", "Café", "007"]
 
 records = st.lists(
@@ -105,8 +103,7 @@ def _geojson():
         {"type": "Polygon", "coordinates": [[[1.5, 2.5], [1.6, 2.5], [1.6, 2.6], [1.5, 2.5]]]},
     ]
     features = [
-        {"type": "Feature", "id": k, "properties": {"freq": "2/day"}, "geometry": s}
-        for k, s in enumerate(shapes)
+        {"type": "Feature", "id": k, "properties": {"freq": "2/day"}, "geometry": s} for k, s in enumerate(shapes)
     ]
     return {"type": "FeatureCollection", "crs": {"properties": {"name": "EPSG:4326"}}, "features": features}
 
@@ -208,8 +205,6 @@ def test_any_object_in_a_cell_gives_a_typed_error(header, value):
 
 
 @seeded
-@given(
-    st.sampled_from(["depot", "frequency", "column", "sheet", "encoding", "unit", "crs", "decimal"]), anything
-)
+@given(st.sampled_from(["depot", "frequency", "column", "sheet", "encoding", "unit", "crs", "decimal"]), anything)
 def test_any_object_as_an_option_gives_a_typed_error(tmp_path, name, value):
     assert_sound_or_refused(lambda path: load(path, **{name: value}), save(tmp_path, [HEADER, *ROWS]))

@@ -8,9 +8,7 @@ from tests.io.helpers import town, warnings
 
 
 def test_nests_csv_serves_as_sites(tmp_path):
-    points = town(
-        id=["007", "=A1", "-x", "中山", "1e3"], failure_prob=[0.1, 0.2, 0.3, 0.4, 0.5], owner="town"
-    )
+    points = town(id=["007", "=A1", "-x", "中山", "1e3"], failure_prob=[0.1, 0.2, 0.3, 0.4, 0.5], owner="town")
     first = nestloc.read(points | {"status": "required"}, depot="centre")
     write_result_files(first, nestloc.solve(first), tmp_path)
 

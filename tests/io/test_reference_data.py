@@ -68,13 +68,9 @@ def test_las_palmas_takes_frequencies_by_category(reference):
 
 
 def test_daskins_49_cities(reference):
-    cities = pd.read_excel(
-        reference / "data/daskin/data49UFLP.xls", header=1, skiprows=[2], engine="calamine"
-    )
+    cities = pd.read_excel(reference / "data/daskin/data49UFLP.xls", header=1, skiprows=[2], engine="calamine")
     lon, lat = np.radians(cities[["lon", "lat"]].to_numpy().T)
-    cosine = np.outer(np.sin(lat), np.sin(lat)) + np.outer(np.cos(lat), np.cos(lat)) * np.cos(
-        lon[:, None] - lon
-    )
+    cosine = np.outer(np.sin(lat), np.sin(lat)) + np.outer(np.cos(lat), np.cos(lat)) * np.cos(lon[:, None] - lon)
     miles = np.round(3959 * np.arccos(cosine.clip(-1, 1)))
     instance = nestloc.from_distance_matrix(
         miles, cities.demand, fixed_cost=cities["fixed cost"], failure_prob=0, radius=math.inf, years=1
@@ -87,9 +83,7 @@ def test_daskins_49_cities(reference):
 @pytest.mark.parametrize("name", CAP)
 def test_cap(reference, name):
     folder = reference / "data/orlib/cap"
-    optima = {
-        row["instance"]: row for row in csv.DictReader((folder / "optima.csv").read_text().splitlines())
-    }
+    optima = {row["instance"]: row for row in csv.DictReader((folder / "optima.csv").read_text().splitlines())}
     result = nestloc.solve(nestloc.read(folder / f"{name}.txt", format="orlib-cap"), gap=0)
     assert result.total_cost == pytest.approx(float(optima[name]["optimum"]), abs=0.01)
 

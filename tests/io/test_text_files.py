@@ -11,9 +11,7 @@ from tests.io.helpers import HEADER, ROWS, as_text, assert_is_town, load, refuse
 CLEAN = as_text([HEADER, *ROWS], lineterminator="\n")
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings(tmp_path, encoding):
     instance = load(save(tmp_path, CLEAN, encoding=encoding))
     assert_is_town(instance)

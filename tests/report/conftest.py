@@ -34,6 +34,4 @@ def solved():
         Round(2, 0.2, 1.2 * cost, 0.8 * cost),
         Round(3, 0.3, cost, 0.9 * cost),
     ]
-    return instance, dataclasses.replace(
-        result, method="lagrangian", trace=trace, lower_bound=0.9 * cost, gap=0.1
-    )
+    return instance, dataclasses.replace(result, method="lagrangian", trace=trace, lower_bound=0.9 * cost, gap=0.1)

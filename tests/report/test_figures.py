@@ -39,10 +39,7 @@ def runs(**others):
 def test_each_level_joins_a_point_to_who_serves_it(ax, level, served_from):
     assert plot_plan(one_point(), evaluate(one_point(), BOTH), ax, level=level) is ax
     lines = [
-        line.tolist()
-        for drawn in ax.collections
-        if hasattr(drawn, "get_segments")
-        for line in drawn.get_segments()
+        line.tolist() for drawn in ax.collections if hasattr(drawn, "get_segments") for line in drawn.get_segments()
     ]
     assert lines == ([[[0, 0], served_from]] if served_from else [])
 

@@ -100,9 +100,7 @@ def test_the_scale_bar_is_true_after_zooming_and_the_view_comes_back(report, sol
     first, second = (drawn(page, "Nest").nth(k).bounding_box() for k in (0, 1))
     pixels = np.hypot(first["x"] - second["x"], first["y"] - second["y"])
     length, unit = page.locator("#scale").inner_text().split()
-    km_per_pixel = (
-        float(length) / (1000 if unit == "m" else 1) / page.locator("#scale").bounding_box()["width"]
-    )
+    km_per_pixel = float(length) / (1000 if unit == "m" else 1) / page.locator("#scale").bounding_box()["width"]
     assert pixels * km_per_pixel == pytest.approx(distance(*instance.sites.coords[:2], True), rel=0.01)
 
     page.get_by_label("Reset axes").click()
@@ -121,9 +119,7 @@ def test_names_are_shown_and_never_run(report, solved, awkward):
 
 
 def test_a_large_town_draws_only_what_is_in_view(report):
-    instance = town(
-        size=20_000, points={"coords": np.random.default_rng(0).uniform(-9, 9, (20_000, 2))}, radius=20
-    )
+    instance = town(size=20_000, points={"coords": np.random.default_rng(0).uniform(-9, 9, (20_000, 2))}, radius=20)
     page = report(instance, evaluate(instance, SITES))
     expect(page.locator("#zoom-in")).to_be_visible()
     assert page.locator("#map path").count() < 100

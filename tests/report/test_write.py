@@ -44,16 +44,10 @@ def test_the_tables_of_a_plan_costed_by_hand(tmp_path):
 
 def test_every_file_tells_the_same_cost(solved, tmp_path):
     instance, result = solved
-    assert (
-        {path.name for path in write(instance, result, tmp_path)}
-        == names(tmp_path)
-        == ALWAYS | {"plan.geojson"}
-    )
+    assert {path.name for path in write(instance, result, tmp_path)} == names(tmp_path) == ALWAYS | {"plan.geojson"}
     assert load_result(tmp_path / "result.json") == result
     serving = result.costs.flight + result.costs.manual
-    assert sum(float(row["expected_cost"]) for row in rows(tmp_path / "assignments.csv")) == pytest.approx(
-        serving
-    )
+    assert sum(float(row["expected_cost"]) for row in rows(tmp_path / "assignments.csv")) == pytest.approx(serving)
     assert geopandas.read_file(tmp_path / "plan.geojson")["expected_cost"].sum() == pytest.approx(serving)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert dict(book["Summary"].values)["Expected total cost"] == pytest.approx(result.total_cost)
@@ -80,9 +74,7 @@ def test_geojson_holds_the_plan_in_wgs84(solved, awkward, tmp_path):
     assert frame["kind"].value_counts().to_dict() == {"assignment": links, "point": 14, "nest": 6, "depot": 2}
     nests = frame[frame["kind"] == "nest"]
     assert tuple(nests["name"]) == awkward
-    assert np.column_stack([nests.geometry.x, nests.geometry.y]) == pytest.approx(
-        instance.sites.coords, abs=1e-7
-    )
+    assert np.column_stack([nests.geometry.x, nests.geometry.y]) == pytest.approx(instance.sites.coords, abs=1e-7)
 
 
 def test_no_line_goes_round_the_world(tmp_path):

@@ -17,18 +17,16 @@ _pools: dict[str, Pool] = {}
 """On a Dask worker: the processes of each sweep under way."""
 
 
-def run_on_cluster(places: bytes, jobs: Mapping[int, Job], address: str) -> Outcomes:
+def run_on_cluster(solver: bytes, jobs: Mapping[int, Job], address: str) -> Outcomes:
     """Yield each job's number and outcome as it finishes. Closing the generator cancels the rest."""
     try:
         import distributed
     except ImportError:
-        raise SolverError(
-            '--scheduler needs Dask. In the nestloc folder, run: pip install ".[cluster]"'
-        ) from None
+        raise SolverError('--scheduler needs Dask. In the nestloc folder, run: pip install ".[cluster]"') from None
 
     with _without_logged_tracebacks(), _connect(distributed, address) as client:
         # As a task, the places are sent once and survive the loss of a worker; scattered data would not.
-        shared, token = client.submit(bytes, places, pure=False), uuid.uuid4().hex
+        shared, token = client.submit(bytes, solver, pure=False), uuid.uuid4().hex
         futures = {client.submit(_perform, shared, token, job, pure=False): k for k, job in jobs.items()}
         try:
             for future in distributed.as_completed(futures, loop=client.loop):
@@ -64,13 +62,9 @@ def _connect(distributed: Any, address: str) -> Any:
         distributed.comm.get_address_host_port(address)  # A client given a bad address hangs on closing.
         client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
     except ValueError as error:
-        raise InputError(
-            f"--scheduler {address}: not an address such as tcp://HOST:8786 ({error})."
-        ) from error
+        raise InputError(f"--scheduler {address}: not an address such as tcp://HOST:8786 ({error}).") from error
     except OSError as error:
-        raise SolverError(
-            f"No Dask scheduler answers at {address}. Start one with: dask scheduler"
-        ) from error
+        raise SolverError(f"No Dask scheduler answers at {address}. Start one with: dask scheduler") from error
     try:
         client.wait_for_workers(1, timeout=PATIENCE)
     except TimeoutError as error:
@@ -79,9 +73,9 @@ def _connect(distributed: Any, address: str) -> Any:
     return client
 
 
-def _perform(places: bytes, token: str, job: Job) -> Outcome:
-    """Dask calls this in a thread, where Pyomo with HiGHS hangs, so the job goes on to a process."""
-    return _pools.setdefault(token, Pool(places)).perform(job)
+def _perform(solver: bytes, token: str, job: Job) -> Outcome:
+    """Dask calls this in a thread, which can be neither stopped nor left to crash, so the job goes on to a process."""
+    return _pools.setdefault(token, Pool(solver)).perform(job)
 
 
 def _release(token: str) -> None:

@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import os
-import pickle
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 from nestloc.analysis.sweep.cluster import run_on_cluster
 from nestloc.analysis.sweep.grid import Grid
 from nestloc.analysis.sweep.local import run_locally
-from nestloc.analysis.sweep.run import Job, Outcome, Outcomes, Run
+from nestloc.analysis.sweep.run import Job, Outcome, Outcomes, Run, solver_of
 from nestloc.analysis.sweep.store import FORMAT, Store
 from nestloc.analysis.sweep.table import sweep_sheet
 from nestloc.errors import InputError
@@ -116,16 +115,14 @@ class Sweep:
     def _outcomes(self) -> Outcomes:
         jobs = {number: job for number, job in enumerate(self._jobs) if number not in self._done}
         if self._scheduler is not None and jobs:
-            return run_on_cluster(pickle.dumps(self._places), jobs, self._scheduler)
-        return run_locally(pickle.dumps(self._places), jobs, self._processes)
+            return run_on_cluster(solver_of(self._places), jobs, self._scheduler)
+        return run_locally(solver_of(self._places), jobs, self._processes)
 
 
 def _one_thread(given: dict[str, Any]) -> dict[str, Any]:
     """The method options of each run. One thread each makes the plans the same wherever they are found."""
     settled = resolve(given)
-    method = {name: getattr(settled, name) for name in given if given[name] != "auto"} | {
-        "method": settled.method
-    }
+    method = {name: getattr(settled, name) for name in given if given[name] != "auto"} | {"method": settled.method}
     return method | ({"workers": 1} if "workers" in APPLIES[settled.method] else {})
 
 

@@ -42,9 +42,7 @@ class Grid:
         """The varied and the tied values of each run."""
         for combination in itertools.product(*reversed(self.vary.values())):
             varied = dict(zip(self.vary, reversed(combination), strict=True))
-            tied = {
-                name: float(f"{factor * varied[leader]:.15g}") for name, (factor, leader) in self.ties.items()
-            }
+            tied = {name: float(f"{factor * varied[leader]:.15g}") for name, (factor, leader) in self.ties.items()}
             yield varied, tied
 
     def _tie(self, name: str, rule: str) -> tuple[float, str]:
@@ -55,17 +53,13 @@ class Grid:
             raise InputError(f"--tie {name}={rule}: write a number times an option, such as 10*flight_cost.")
         leader = _option_name(match["leader"])
         if leader not in self.vary:
-            raise InputError(
-                f"--tie {name}={rule}: {leader} is not varied. Tie it to {' or '.join(self.vary)}."
-            )
+            raise InputError(f"--tie {name}={rule}: {leader} is not varied. Tie it to {' or '.join(self.vary)}.")
         return float(factor), leader
 
 
 def _numeric(name: str) -> str:
     if name in ProblemOptions.specs() and name not in _NUMERIC:
-        raise InputError(
-            f"{flag(name)} is not a number, so it cannot be swept. Run one sweep with it, one without."
-        )
+        raise InputError(f"{flag(name)} is not a number, so it cannot be swept. Run one sweep with it, one without.")
     reject_unknown([name], _NUMERIC)
     return name
 
@@ -74,9 +68,7 @@ def _checked(name: str, values: Iterable[Any]) -> list[float]:
     """The values as the option itself accepts them."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"The values of {name} must be a list of numbers, not {values!r}.")
-    checked = [
-        getattr(ProblemOptions(**{name: value}), name) for value in itertools.islice(values, MAX_RUNS + 1)
-    ]
+    checked = [getattr(ProblemOptions(**{name: value}), name) for value in itertools.islice(values, MAX_RUNS + 1)]
     if not checked or None in checked:
         raise InputError(f"The values of {name} must be one or more numbers.")
     if len(set(checked)) < len(checked):
@@ -130,6 +122,4 @@ def _decimal(text: str) -> Decimal | None:
 
 def _refuse_too_many(runs: int) -> None:
     if runs > MAX_RUNS:
-        raise InputError(
-            f"This sweep has more than {MAX_RUNS:,} runs, which is the limit. Give fewer values."
-        )
+        raise InputError(f"This sweep has more than {MAX_RUNS:,} runs, which is the limit. Give fewer values.")

@@ -9,9 +9,9 @@ from nestloc.analysis.sweep.run import Job, Outcome, Outcomes
 from nestloc.analysis.sweep.worker import Pool
 
 
-def run_locally(places: bytes, jobs: Mapping[int, Job], processes: int) -> Outcomes:
+def run_locally(solver: bytes, jobs: Mapping[int, Job], processes: int) -> Outcomes:
     """Yield each job's number and outcome as it finishes. Closing the generator stops every process."""
-    pool, threads = Pool(places), ThreadPoolExecutor(processes)  # A thread only waits for its process.
+    pool, threads = Pool(solver), ThreadPoolExecutor(processes)  # A thread only waits for its process.
     finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
     try:
         numbers = {threads.submit(pool.perform, job): number for number, job in jobs.items()}

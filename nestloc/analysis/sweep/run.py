@@ -1,5 +1,7 @@
 """One run of a sweep: what is asked, and what comes back."""
 
+import functools
+import pickle
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -87,6 +89,11 @@ def perform(places: Places, job: Job) -> Outcome:
     if result.stopped_by == "interrupt":
         return Outcome("failed", message="The run was interrupted.")
     return Outcome(result.status, result)
+
+
+def solver_of(places: Places) -> bytes:
+    """`perform` on these places, pickled once for all the workers."""
+    return pickle.dumps(functools.partial(perform, places))
 
 
 def series(runs: Iterable[Run]) -> dict[tuple[tuple[str, float], ...], list[Run]]:

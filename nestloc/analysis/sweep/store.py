@@ -47,9 +47,7 @@ class Store:
             stored = json.loads(path.read_bytes())
             is_newer = stored["format"] > FORMAT
             outcome = (
-                None
-                if is_newer or stored["question"] != self._question(job)
-                else self._checked(job, stored, path)
+                None if is_newer or stored["question"] != self._question(job) else self._checked(job, stored, path)
             )
         except (OSError, ValueError, KeyError, TypeError, RecursionError, NestlocError):
             return None

@@ -103,16 +103,9 @@ class _Assembly:
         given = DistanceTable(self.context, self.points, self.sites if own_sites else None)
         depots = self.depots if self.depots_have_ids else None
         named = [id_ for id_ in given.site_ids() if depots is None or id_ not in depots.index]
-        if (
-            not own_sites
-            and named
-            and not self.has_site_columns
-            and self.points.index.keys().isdisjoint(named)
-        ):
+        if not own_sites and named and not self.has_site_columns and self.points.index.keys().isdisjoint(named):
             self.sites = Sites(ids=tuple(named), source=given.table.source, row_word="site")
-            self.context.assumptions.append(
-                f"The sites are the {len(named):,} that {given.table.source} names."
-            )
+            self.context.assumptions.append(f"The sites are the {len(named):,} that {given.table.source} names.")
         self.distances, to_depot = given.join(self.sites, depots)
         self._take_depot_distances(to_depot)
         if self.sites.ids is self.points.ids and not (self.distances.point == self.distances.site).any():
@@ -133,9 +126,7 @@ class _Assembly:
         """A point's own `depot_distance` wins."""
         if km is not None:
             own = self.points.depot_distance
-            self.points = replace(
-                self.points, depot_distance=km if own is None else np.where(np.isnan(own), km, own)
-            )
+            self.points = replace(self.points, depot_distance=km if own is None else np.where(np.isnan(own), km, own))
 
     def _check_unit(self, given: Distances, source: str, unit_is_named: bool) -> None:
         """A way is longer than the straight line, but not a thousand times."""

@@ -97,9 +97,7 @@ class Context:
                 "radius_m. Drop --unit."
             )
         if self.options.crs not in (None, "wgs84") and "crs" not in self.used:
-            raise InputError(
-                "--crs has no effect, since no lon and lat are left for it to apply to. Drop it."
-            )
+            raise InputError("--crs has no effect, since no lon and lat are left for it to apply to. Drop it.")
 
 
 def assignments(name: str, value: Any) -> Iterator[tuple[str | None, str]]:
@@ -116,9 +114,7 @@ def assignments(name: str, value: Any) -> Iterator[tuple[str | None, str]]:
         key, equals, text = str(value).partition("=")
         yield (key.strip(), text.strip()) if equals else (None, key.strip())
     elif value is not None:
-        raise InputError(
-            f"{flag(name)} must be text, or a list or mapping of texts, not a {type(value).__name__}."
-        )
+        raise InputError(f"{flag(name)} must be text, or a list or mapping of texts, not a {type(value).__name__}.")
 
 
 def listing(noun: str, names: list[str]) -> str:
@@ -140,9 +136,7 @@ def _choice(key: str | None, header: str) -> Choice:
     found = match_header(role, (role,) if role in roles else roles)
     if found is None:
         close = difflib.get_close_matches(role, [*roles, "visits_per_year"], n=1)
-        hint = (
-            f"Did you mean '{close[0]}'?" if close else f"The roles are: {', '.join(dict.fromkeys(roles))}."
-        )
+        hint = f"Did you mean '{close[0]}'?" if close else f"The roles are: {', '.join(dict.fromkeys(roles))}."
         raise InputError(f"--column {text}: there is no role '{role}'. {hint}")
     return Choice(text, table or None, found.role, found.unit, None if header.lower() == "none" else header)
 
@@ -152,9 +146,7 @@ def _aimed(name: str, value: Any) -> dict[str | None, str]:
     settings: dict[str | None, str] = {}
     for table, text in assignments(name, value):
         if table is not None and table not in TABLES:
-            raise InputError(
-                f"{flag(name)} {table}={text}: no table '{table}'. {listing('tables', list(TABLES))}"
-            )
+            raise InputError(f"{flag(name)} {table}={text}: no table '{table}'. {listing('tables', list(TABLES))}")
         if not text or settings.setdefault(table, text) != text:
             raise InputError(f"{flag(name)} takes one name for each table, as in {flag(name)} sites=NAME.")
     return settings

@@ -52,9 +52,7 @@ def _position(context: Context, entry: Any, points: Positions) -> Floats:
     if not points.geographic:
         return pair * context.km_per_unit(points.unit)
     if not (-180 <= pair[0] <= 360 and abs(pair[1]) <= 90):
-        raise InputError(
-            f"--depot {x},{y} is not on the globe. Give LON,LAT in degrees, the longitude first."
-        )
+        raise InputError(f"--depot {x},{y} is not on the globe. Give LON,LAT in degrees, the longitude first.")
     pair[0] -= 360 * (pair[0] > 180)
     return china.to_wgs84(pair[None], context.system(points.unit))[0]
 

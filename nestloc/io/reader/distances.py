@@ -49,9 +49,7 @@ class DistanceTable:
             first, second = _Axis(table.texts(labels), labels), _Axis(table.cells.headers[1:], None)
         else:
             table.require("distance")
-            first, second = (
-                _Axis(table.texts(field), field) for field in map(table.require, ("point", "site"))
-            )
+            first, second = (_Axis(table.texts(field), field) for field in map(table.require, ("point", "site")))
 
         def fit(point: _Axis, site: _Axis) -> float:
             return point.share_in(points) + (0 if sites is None else site.share_in(sites))
@@ -67,9 +65,7 @@ class DistanceTable:
     def join(self, sites: Table, depots: Table | None) -> tuple[Distances, Floats | None]:
         """The pairs, and the way from each point to its nearest depot if the table names depots too."""
         # Depots follow the sites in one index. One with no position of its own may be at a site of its id.
-        depot_ids = (
-            [] if depots is None else [d for d in depots.ids if depots.coords is None or d not in sites.index]
-        )
+        depot_ids = [] if depots is None else [d for d in depots.ids if depots.coords is None or d not in sites.index]
         index = {id_: len(sites) + k for k, id_ in enumerate(depot_ids)} | sites.index
         point = self._positions(self._point_axis, self._points.index, self._points, "points")
         site = self._positions(self._site_axis, index, sites, "sites")
@@ -103,10 +99,7 @@ class DistanceTable:
     def _matrix(self) -> Floats:
         cells = self.table.cells
         unit = unit_in(cells.headers[0], "distance")  # The corner may say `km` or `distance (m)`.
-        fields = [
-            Field("distance", cells.headers[k], cells.columns[k], k, unit)
-            for k in range(1, len(cells.headers))
-        ]
+        fields = [Field("distance", cells.headers[k], cells.columns[k], k, unit) for k in range(1, len(cells.headers))]
         return np.column_stack([self._lengths(field) for field in fields])
 
     def _positions(self, axis: _Axis, index: dict[str, int], known: Table, name: str) -> Ints:
@@ -131,9 +124,7 @@ class DistanceTable:
     def _from_list(self, point: Ints, site: Ints) -> tuple[Ints, Ints, Floats]:
         km = self._lengths(self.table.require("distance"))
         km = np.where(np.isnan(km), np.inf, km)
-        _, first, pair = np.unique(
-            point.astype(np.int64) << 32 | site, return_index=True, return_inverse=True
-        )
+        _, first, pair = np.unique(point.astype(np.int64) << 32 | site, return_index=True, return_inverse=True)
         for k in np.flatnonzero(km != km[first[pair]])[:1]:
             raise InputError(
                 f"{self.table.place(k)}: the pair {self._point_axis.ids[k]}, {self._site_axis.ids[k]} has "

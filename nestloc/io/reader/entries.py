@@ -85,16 +85,10 @@ def _statuses(table: OpenTable) -> tuple[str, ...] | None:
     unknown = np.array([word not in _STATUS for word in words])
     known = ", ".join(STATUSES)
     # A list of points often has a status of its own, such as "active".
-    if (
-        table.name == "points"
-        and field.rank >= 0
-        and unknown.any()
-        and not (set(words) - MISSING) & _STATUS.keys()
-    ):
+    if table.name == "points" and field.rank >= 0 and unknown.any() and not (set(words) - MISSING) & _STATUS.keys():
         table.release(field)
         table.context.warn(
-            f"{table.source}: the column '{field.header}' is not used, since it holds no status of a site "
-            f"({known})."
+            f"{table.source}: the column '{field.header}' is not used, since it holds no status of a site ({known})."
         )
         return None
     remedy = f"Use one of {known}, or leave the column aside with {table.option('status', 'none')}"
@@ -107,9 +101,7 @@ def _warn_of_site_columns(table: OpenTable) -> None:
     if headers := [
         f"'{h}'" for h in table.cells.headers if (m := match_header(h, TABLES["sites"])) and m.role in roles
     ]:
-        table.context.warn(
-            f"{table.source}: {', '.join(headers)} not used, since the points are not the sites."
-        )
+        table.context.warn(f"{table.source}: {', '.join(headers)} not used, since the points are not the sites.")
 
 
 def _drop_totals(table: OpenTable) -> None:

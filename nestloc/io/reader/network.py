@@ -33,9 +33,7 @@ class Network:
         ends = []
         for field in map(table.require, ("from", "to")):
             ends.append(table.texts(field))
-            quantities.refuse(
-                table, field, np.array([not id_ for id_ in ends[-1]]), "is empty. It needs a node's id"
-            )
+            quantities.refuse(table, field, np.array([not id_ for id_ in ends[-1]]), "is empty. It needs a node's id")
         length = table.require("length")
         self.unit_is_named = length.unit is not None
         km = quantities.lengths(table, length, required=True).tolist()
@@ -44,9 +42,7 @@ class Network:
         for start, end, way, one_way in zip(ends[0], ends[1], km, self._one_way(), strict=True):
             graph.add_nodes_from((start, end))
             for edge in [(start, end)] if one_way else [(start, end), (end, start)]:
-                if (
-                    way < graph.get_edge_data(*edge, {"weight": math.inf})["weight"]
-                ):  # Of two edges, the shorter.
+                if way < graph.get_edge_data(*edge, {"weight": math.inf})["weight"]:  # Of two edges, the shorter.
                     graph.add_edge(*edge, weight=way)
         table.close(carry=False)
 
@@ -89,23 +85,17 @@ class Network:
         pairs, in_reach = 0, np.zeros(len(points), dtype=bool)
         usable = [j for j in range(len(sites)) if not sites.status or sites.status[j] != "forbidden"]
         for j in usable:
-            reached = nx.single_source_dijkstra_path_length(
-                self._graph, sites.ids[j], cutoff=limit * (1 + 1e-8)
-            )
+            reached = nx.single_source_dijkstra_path_length(self._graph, sites.ids[j], cutoff=limit * (1 + 1e-8))
             ids = [id_ for id_ in reached if id_ in points.index]
             point = np.array([points.index[id_] for id_ in ids], dtype=np.int32)
-            found.append(
-                (point, np.full(len(ids), j, dtype=np.int32), np.array([reached[id_] for id_ in ids], float))
-            )
+            found.append((point, np.full(len(ids), j, dtype=np.int32), np.array([reached[id_] for id_ in ids], float)))
             in_reach[point] = True
             refuse_too_many(pairs := pairs + len(ids), self.table.source)
         found.append(self._nearest_beyond(points, sites, usable, ~in_reach))
         point, site, km = (np.concatenate(column) for column in zip(*found, strict=True))
         return Distances(point, site, km, complete_to=limit)
 
-    def _nearest_beyond(
-        self, points: Table, sites: Table, usable: list[int], stranded: Bools
-    ) -> tuple[Any, ...]:
+    def _nearest_beyond(self, points: Table, sites: Table, usable: list[int], stranded: Bools) -> tuple[Any, ...]:
         """The nearest site of each point that none reaches, so that a message can name the radius needed."""
         import networkx as nx
 

@@ -42,9 +42,7 @@ def read_positions(table: OpenTable, required: bool) -> Positions | None:
 def _from_geometry(table: OpenTable, geometry: Geometry) -> Positions:
     options = table.context.options
     beyond_degrees = max(abs(geometry.x).max(), abs(geometry.y).max()) > 360
-    if geometry.system == "degrees" or (
-        geometry.system == "unstated" and not (beyond_degrees and options.unit)
-    ):
+    if geometry.system == "degrees" or (geometry.system == "unstated" and not (beyond_degrees and options.unit)):
         return _on_globe(table, Field("lon", "geometry", geometry.x), Field("lat", "geometry", geometry.y))
     if options.unit is None:
         raise InputError(
@@ -67,9 +65,7 @@ def _x_and_y_as_degrees(table: OpenTable, x: Field, y: Field) -> Positions:
 
 def _on_plane(table: OpenTable, x: Field, y: Field) -> Positions:
     x, y = _with_one_unit(table, x, y)
-    coords = np.column_stack(
-        [quantities.lengths(table, field, required=True, signed=True) for field in (x, y)]
-    )
+    coords = np.column_stack([quantities.lengths(table, field, required=True, signed=True) for field in (x, y)])
     return Positions(coords, False, x.unit)
 
 
@@ -108,9 +104,7 @@ def _refuse_off_globe(table: OpenTable, lon: Field, lat: Field, coords: Floats) 
     if valid.all():
         return
     k = int(valid.argmin())
-    field, cause = (
-        (lat, "a latitude (-90 to 90)") if abs(coords[k, 1]) > 90 else (lon, "a longitude (-180 to 180)")
-    )
+    field, cause = (lat, "a latitude (-90 to 90)") if abs(coords[k, 1]) > 90 else (lon, "a longitude (-180 to 180)")
     remedy = "Correct it"
     if valid_if_swapped[k] and (valid.any() or lon.position is None):
         remedy = "Its lon and lat seem swapped: the longitude comes first. Exchange them"
@@ -118,10 +112,6 @@ def _refuse_off_globe(table: OpenTable, lon: Field, lat: Field, coords: Floats) 
         swap = f"{table.option('lon', lat.header)} {table.option('lat', lon.header)}"
         remedy = f"The columns of lon and lat seem swapped. Exchange their headers, or give {swap}"
     elif not valid.any():
-        planar = (
-            ""
-            if lon.position is None
-            else f"{table.option('x', lon.header)} {table.option('y', lat.header)} "
-        )
+        planar = "" if lon.position is None else f"{table.option('x', lon.header)} {table.option('y', lat.header)} "
         remedy = f"If these are metres on a plane, give {planar}--unit m"
     raise table.fault(field, k, f"is not {cause}. {remedy}")

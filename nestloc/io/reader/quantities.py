@@ -37,9 +37,7 @@ def amounts(table: OpenTable, field: Field, *, required: bool = False) -> Floats
     if field.role == "lifetime":
         refuse(table, field, values == 0, "is no lifetime. It must be more than 0")
     refuse_negative(table, field, values, allow_inf=field.role == "radius")
-    unit = (
-        _km_note(field.unit or 1.0) if field.role == "radius" else f"× {field.unit:g}" if field.unit else ""
-    )
+    unit = _km_note(field.unit or 1.0) if field.role == "radius" else f"× {field.unit:g}" if field.unit else ""
     empty = int(np.isnan(values).sum())
     table.use(field, "; ".join(filter(None, [unit, f"{empty:,} empty" if empty else ""])))
     return values
@@ -113,9 +111,7 @@ def scaled(values: Floats, own_unit: Floats, column_unit: float) -> Floats:
     unit = np.where(np.isnan(own_unit), column_unit, own_unit)
     with np.errstate(over="ignore"):
         # 35 / 100 is exactly the 0.35 that a clean file holds; 35 * 0.01 is not.
-        return np.where(
-            np.isin(unit, (0.01, 0.001)), values / np.round(1 / np.minimum(unit, 1)), values * unit
-        )
+        return np.where(np.isin(unit, (0.01, 0.001)), values / np.round(1 / np.minimum(unit, 1)), values * unit)
 
 
 def refuse(table: OpenTable, field: Field, faulty: Bools, cause: str) -> None:
@@ -168,8 +164,7 @@ def _cell(
         return found.popitem()[1], unit or np.nan
     if (settled := mark()) is None:
         raise ValueError(
-            f"may be {found['point']:g} or {found['comma']:g}. Say which with --decimal point or --decimal "
-            "comma"
+            f"may be {found['point']:g} or {found['comma']:g}. Say which with --decimal point or --decimal comma"
         )
     return found[settled], unit or np.nan
 

@@ -34,9 +34,7 @@ _PERIODS = (
     | {"次": None, "times": None}
 )
 _YEARLY_MONEY = units.MONEY | {
-    money + per: worth
-    for money, worth in [("", 1.0), *units.MONEY.items()]
-    for per in ("peryear", "peryr", "per年")
+    money + per: worth for money, worth in [("", 1.0), *units.MONEY.items()] for per in ("peryear", "peryr", "per年")
 }
 
 ROLES = {
@@ -69,17 +67,11 @@ ROLES = {
     "fixed_cost": Role("fixedcost fixedcosts 固定成本 建设成本", units=units.MONEY),
     "purchase_cost": Role("purchasecost purchaseprice 购置成本 购置费", units=units.MONEY),
     "install_cost": Role("installcost installationcost 安装成本 安装费", units=units.MONEY),
-    "maintenance_cost": Role(
-        "maintenancecost annualmaintenancecost 维护成本 年维护成本 维护费", units=_YEARLY_MONEY
-    ),
+    "maintenance_cost": Role("maintenancecost annualmaintenancecost 维护成本 年维护成本 维护费", units=_YEARLY_MONEY),
     "salvage": Role("salvage salvagevalue 残值", units=units.MONEY),
     "lifetime": Role("lifetime servicelife 寿命 使用寿命 使用年限", units=units.YEARS),
-    "point": Role(
-        "point pointid 巡查点 任务点 巡查点编号 任务点编号", "to destination destinationid target 终点"
-    ),
-    "site": Role(
-        "site siteid nest nestid 机巢 候选点 机巢编号 候选点编号", "from origin originid source 起点"
-    ),
+    "point": Role("point pointid 巡查点 任务点 巡查点编号 任务点编号", "to destination destinationid target 终点"),
+    "site": Role("site siteid nest nestid 机巢 候选点 机巢编号 候选点编号", "from origin originid source 起点"),
     "distance": Role("distance dist 距离", "length 长度", units.KM),
     "from": Role("from source u start fromnode fromid node1 origin 起点"),
     "to": Role("to target v end tonode toid node2 destination 终点"),

@@ -90,14 +90,10 @@ def _far_rows(context: Context, located: Located, area: _Area) -> None:
 
     at_origin = ~positions.coords[far].any(axis=1) & (km[far] > (_VERY_FAR_KM if area.geographic else 1000))
     for k in far[at_origin][:1]:
-        return context.suspect(
-            f"{fact(k)}. That is what a failed address look-up gives. Correct the coordinates."
-        )
+        return context.suspect(f"{fact(k)}. That is what a failed address look-up gives. Correct the coordinates.")
     whole_table = len(far) == len(table)
     for undone, cause in _undoings(positions.coords[far], name, area.geographic):
-        fits = (area.km_to(undone) <= max(4 * area.spread, _FAR_KM * area.geographic)) & (
-            km[far] > _VERY_FAR_KM
-        )
+        fits = (area.km_to(undone) <= max(4 * area.spread, _FAR_KM * area.geographic)) & (km[far] > _VERY_FAR_KM)
         if area.geographic and fits.any():
             return context.suspect(f"{fact(far[fits.argmax()])}. {cause}")
         if whole_table and fits.all():  # On a plane, one or two rows can fit by chance.
@@ -143,10 +139,7 @@ def _shifted_twin(context: Context, points: Located, other: Located) -> None:
 
     enough = max(3, len(theirs) / 2, 2 * coincide(theirs))
     for system in ("gcj02", "bd09"):
-        if (
-            max(coincide(china.to_wgs84(theirs, system)), coincide(china.from_wgs84(theirs, system)))
-            >= enough
-        ):
+        if max(coincide(china.to_wgs84(theirs, system)), coincide(china.from_wgs84(theirs, system))) >= enough:
             context.suspect(
                 f"{other.table.source} and {points.table.source} hold the same places in different systems: "
                 f"one of the two is shifted by {system}. Name each table's system in its headers, as in "

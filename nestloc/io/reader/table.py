@@ -47,9 +47,7 @@ class OpenTable:
         self.context, self.name = context, tables[0]
         self.roles = tuple(dict.fromkeys(role for table in tables for role in TABLES[table]))
         self._choices = [c for c in context.choices if c.table in (None, *tables) and c.role in self.roles]
-        request = Request(
-            self.name, self._known_headers, lambda name: context.setting(name, self.name), context.warn
-        )
+        request = Request(self.name, self._known_headers, lambda name: context.setting(name, self.name), context.warn)
         self.cells = open_table(given, request)
         self.source = self.cells.source
         self._uses: dict[Field, str] = {}
@@ -73,9 +71,7 @@ class OpenTable:
         for other in others:
             if (other.unit, _texts(other)) != (first.unit, _texts(first)):
                 same = key_of(first.header) == key_of(other.header)
-                remedy = (
-                    "Rename or remove one" if same else f"Choose one, as in {self.option(role, first.header)}"
-                )
+                remedy = "Rename or remove one" if same else f"Choose one, as in {self.option(role, first.header)}"
                 raise InputError(
                     f"{self.source}: the columns '{first.header}' and '{other.header}' could both be the "
                     f"{role}. {remedy}."
@@ -148,9 +144,7 @@ class OpenTable:
         headers = [text_of(cell) for cell in row[:200]]
         chosen = {key_of(choice.header): choice.role for choice in self._choices if choice.header}
         roles = {found.role for header in headers if (found := match_header(header, self.roles))}
-        return len(
-            roles | {chosen[key] for key in map(key_of, headers if chosen else []) if key and key in chosen}
-        )
+        return len(roles | {chosen[key] for key in map(key_of, headers if chosen else []) if key and key in chosen})
 
     def _assign(self) -> list[Field]:
         headers, columns, fields = self.cells.headers, self.cells.columns, []
@@ -164,9 +158,7 @@ class OpenTable:
                 self.context.used.add(choice)
                 if position is not None:
                     unit = choice.unit or unit_in(headers[position], choice.role)
-                    fields.append(
-                        Field(choice.role, headers[position], columns[position], position, unit, -1)
-                    )
+                    fields.append(Field(choice.role, headers[position], columns[position], position, unit, -1))
         chosen = {field.position for field in fields}
         for position, header in enumerate(headers):
             found = match_header(header, self.roles)
@@ -179,9 +171,7 @@ class OpenTable:
         found = [k for k, own in enumerate(headers) if own == header]
         found = found or [k for k, own in enumerate(headers) if key_of(own) == key_of(header) != ""]
         if len(found) > 1:
-            raise InputError(
-                f"{self.source}: {len(found)} columns are called '{header}'. Rename or remove one."
-            )
+            raise InputError(f"{self.source}: {len(found)} columns are called '{header}'. Rename or remove one.")
         return found[0] if found else None
 
     def _no_such_header(self, choice: Choice) -> InputError:
@@ -195,9 +185,7 @@ class OpenTable:
         """A header that is nearly that of a role, in a table that lacks the role, may be a misspelling."""
         if self._has_role(header):
             return
-        unfilled = [
-            r for r in self.roles if r in _WORTH_A_WARNING and r not in self._settled and not self.fields(r)
-        ]
+        unfilled = [r for r in self.roles if r in _WORTH_A_WARNING and r not in self._settled and not self.fields(r)]
         likeness, role = max(((_likeness(key_of(header), role), role) for role in unfilled), default=(0, ""))
         if likeness >= 0.75:
             message = (

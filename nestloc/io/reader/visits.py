@@ -30,9 +30,7 @@ def read_visits(table: OpenTable, categories: tuple[str, ...] | None) -> Floats:
         context.warn(f"--frequency is not used, since every point in {table.source} has its own.")
     elif rates:
         visits = np.where(empty, _by_category(table, categories, rates), visits)
-        context.assumptions.append(
-            f"{empty.sum():,} of {len(table):,} points take their visits from --frequency."
-        )
+        context.assumptions.append(f"{empty.sum():,} of {len(table):,} points take their visits from --frequency.")
 
     if (lacking := np.flatnonzero(np.isnan(visits))).size:
         if rates and categories:
@@ -58,9 +56,7 @@ def _column(table: OpenTable, field: Field) -> Floats:
     quantities.refuse_negative(table, field, counts)
     if field.unit is None:
         weekly = table.option("visits_per_week", field.header)
-        cause = (
-            f"has no unit. Write it like 2/week, or name the unit: {weekly} (or per_day, per_month, per_year)"
-        )
+        cause = f"has no unit. Write it like 2/week, or name the unit: {weekly} (or per_day, per_month, per_year)"
         quantities.refuse(table, field, (counts > 0) & np.isnan(own_unit), cause)
     period = next((name for name, count in PER_YEAR.items() if count == field.unit), None)
     table.use(field, f"visits per {period}" if period else "as text")
@@ -78,15 +74,11 @@ def _option(context: Context) -> dict[str | None, float]:
             raise InputError(f"--frequency: '{text}' {error}.{hint}{'.' * bool(hint)}") from None
         key = None if category in (None, "*") else _key(category or "")
         if rates.setdefault(key, rate) != rate:
-            raise InputError(
-                f"--frequency is given twice for {f'{category!r}' if key else 'all points'}. Keep one."
-            )
+            raise InputError(f"--frequency is given twice for {f'{category!r}' if key else 'all points'}. Keep one.")
     return rates
 
 
-def _by_category(
-    table: OpenTable, categories: tuple[str, ...] | None, rates: dict[str | None, float]
-) -> Floats:
+def _by_category(table: OpenTable, categories: tuple[str, ...] | None, rates: dict[str | None, float]) -> Floats:
     default = rates.get(None, np.nan)
     if rates.keys() == {None}:
         return np.full(len(table), default)
@@ -95,14 +87,10 @@ def _by_category(
     keys = {category: _key(category) for category in set(categories)}
     for name in rates:
         if name is not None and name not in keys.values():
-            close = difflib.get_close_matches(
-                name, sorted(set(keys.values()) - rates.keys()), n=1, cutoff=0.8
-            )
+            close = difflib.get_close_matches(name, sorted(set(keys.values()) - rates.keys()), n=1, cutoff=0.8)
             message = f"--frequency names the category '{name}', which no point in {table.source} has."
             if close:
-                raise InputError(
-                    f"{message} Did you mean '{close[0]}'? If not, give that one a frequency too."
-                )
+                raise InputError(f"{message} Did you mean '{close[0]}'? If not, give that one a frequency too.")
             table.context.warn(message)
     if None in rates and (rest := sorted(name for name, key in keys.items() if key not in rates)):
         table.context.assumptions.append(listing("categories that take the frequency for all the rest", rest))

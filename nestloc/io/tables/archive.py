@@ -11,9 +11,7 @@ from nestloc.problem import limits
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>')
 _FAILED = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]* t="e"[^>/]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)</v>')
-_NOT_WORKED_OUT = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>/]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
-)
+_NOT_WORKED_OUT = re.compile(rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>/]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 class Archive:

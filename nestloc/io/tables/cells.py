@@ -83,9 +83,7 @@ def text_of(cell: Any) -> str:
         return "" if cell is None else str(cell)
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-        cell = cell.encode(
-            errors="replace"
-        ).decode()  # JSON can hold half a character, which nothing can print.
+        cell = cell.encode(errors="replace").decode()  # JSON can hold half a character, which nothing can print.
     cell = (_TERMINAL_CODE.sub("", cell) if "\x1b" in cell else cell).strip()
     if cell.startswith(("'=", "'+", "'-", "'@")):  # How text is kept from running as a formula.
         return cell[1:]
@@ -123,9 +121,7 @@ def find_header(rows: Sequence[Row], request: Request) -> tuple[int, int] | None
     return best, known[best]
 
 
-def tabulate(
-    source: str, format: str, rows: Sequence[Row], request: Request, delimiter: str | None = None
-) -> Cells:
+def tabulate(source: str, format: str, rows: Sequence[Row], request: Request, delimiter: str | None = None) -> Cells:
     """Cut the table out of a file's rows, leaving titles, empty rows, comments and repeated headers."""
     if (found := find_header(rows, request)) is None:
         raise InputError(f"{source}: it is empty. It needs a header, and a row for each entry.")
@@ -146,9 +142,7 @@ def tabulate(
                 f"{width}. Put quotes around any text or number that holds a {delimiter!r}."
             )
     for k in [k for k in ragged if len(body[k]) < extent(header)][:1]:
-        request.warn(
-            f"{source}, row {kept[k] + 1}: fewer cells than the header. The last ones are taken as empty."
-        )
+        request.warn(f"{source}, row {kept[k] + 1}: fewer cells than the header. The last ones are taken as empty.")
     for k in ragged:
         body[k] = [*body[k], *[""] * width][:width]
 
@@ -174,8 +168,7 @@ def _drop_footnotes(source: str, rows: Sequence[Row], kept: list[int], request: 
         start -= 1
     if 0 < start < len(kept) and kept[start] > kept[start - 1] + 1:
         request.warn(
-            f"{source}, row {kept[start] + 1}: {shown(rows[kept[start]][0])} is taken as a note, not an "
-            "entry."
+            f"{source}, row {kept[start] + 1}: {shown(rows[kept[start]][0])} is taken as a note, not an entry."
         )
         del kept[start:]
 

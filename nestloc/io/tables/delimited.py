@@ -22,9 +22,7 @@ _SAMPLE = 100_000
 
 
 def read_delimited(text: str, source: str, encoding: str, request: Request) -> Cells:
-    if declared := re.match(
-        r'"?sep=([,;\t|])"?[,;\t]*(?=\n)', text
-    ):  # Excel's own way to name the delimiter.
+    if declared := re.match(r'"?sep=([,;\t|])"?[,;\t]*(?=\n)', text):  # Excel's own way to name the delimiter.
         delimiter, text = declared[1], text[declared.end() :]
     else:
         sample = text[: max(_SAMPLE, text.find("\n", _SAMPLE))]
@@ -71,8 +69,6 @@ def _rows(text: str, delimiter: str, source: str, request: Request) -> list[list
     if len(rows) < text.count("\n"):
         for number, row in enumerate(rows, start=1):
             if any("\n" in cell and cell.count(delimiter) >= len(row) - 1 > 1 for cell in row):
-                request.warn(
-                    f"{source}, row {number}: a cell in quotes seems to hold other rows. Check its quotes."
-                )
+                request.warn(f"{source}, row {number}: a cell in quotes seems to hold other rows. Check its quotes.")
                 break
     return rows

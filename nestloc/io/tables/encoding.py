@@ -46,47 +46,28 @@ def decode(data: bytes, source: str, given: str | None, warn: Callable[[str], No
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding, sure = (marked or given, True) if marked or given else _guess(data)
     if encoding is None:
-        raise InputError(
-            f"{source}: not text in any encoding that is known. Save it as UTF-8, or give --encoding."
-        )
+        raise InputError(f"{source}: not text in any encoding that is known. Save it as UTF-8, or give --encoding.")
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
-            f"{source}, line {line}: not valid {encoding} text. Save the file as UTF-8, or give the right "
-            "--encoding."
+            f"{source}, line {line}: not valid {encoding} text. Save the file as UTF-8, or give the right --encoding."
         ) from None
     except (LookupError, ValueError):
-        raise InputError(
-            f"--encoding: '{encoding}' is not a text encoding. Try cp1252, gb18030 or utf-8."
-        ) from None
-    text = (
-        text.lstrip("\ufeff")
-        .rstrip("\x1a\0")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-    )
+        raise InputError(f"--encoding: '{encoding}' is not a text encoding. Try cp1252, gb18030 or utf-8.") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError(
-            f"{source}: not a text file, or a damaged one. Save it as CSV, xlsx, ods or GeoJSON."
-        )
+        raise InputError(f"{source}: not a text file, or a damaged one. Save it as CSV, xlsx, ods or GeoJSON.")
     if not sure:
         example = re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)
         warn(
             f"{source}: not Unicode, so it is read as {encoding}, which gives {example and example[0]!r}. "
             "If that is wrong, give --encoding."
         )
-    elif (
-        given
-        and not marked
-        and _decoded(data, "utf-8") not in (None, data.decode(encoding))
-        and b"\0" not in data
-    ):
+    elif given and not marked and _decoded(data, "utf-8") not in (None, data.decode(encoding)) and b"\0" not in data:
         warn(
-            f"{source}: read as {given}, but it looks like UTF-8. Aim the option at a table: --encoding "
-            f"points={given}."
+            f"{source}: read as {given}, but it looks like UTF-8. Aim the option at a table: --encoding points={given}."
         )
     return text, encoding
 

@@ -32,9 +32,7 @@ def read_object(table: Any, request: Request) -> Cells:
 
 def from_columns(source: str, format: str, headers: list[Any], columns: list[Column]) -> Cells:
     """Columns of equal length. A single value stands for a column full of it."""
-    lengths = {
-        text_of(h): len(c) for h, c in zip(headers, columns, strict=True) if isinstance(c, list | np.ndarray)
-    }
+    lengths = {text_of(h): len(c) for h, c in zip(headers, columns, strict=True) if isinstance(c, list | np.ndarray)}
     if len(set(lengths.values())) > 1:
         counts = ", ".join(f"{header} has {length:,}" for header, length in list(lengths.items())[:12])
         raise InputError(f"{source}: the columns differ in length ({counts}). Give one value for each row.")
@@ -82,9 +80,7 @@ def _in_wgs84(shapes: Any, source: str) -> Any:
     try:
         return shapes.to_crs(4326)
     except RuntimeError as error:
-        raise InputError(
-            f"{source}: its CRS cannot be turned into WGS-84. Give x and y columns instead."
-        ) from error
+        raise InputError(f"{source}: its CRS cannot be turned into WGS-84. Give x and y columns instead.") from error
 
 
 def _from_graph(graph: Any, request: Request) -> Cells:

@@ -22,9 +22,7 @@ def read_geojson(text: str, source: str, request: Request) -> Cells:
         members = dict(pairs)
         for key, value in pairs if len(members) < len(pairs) else ():
             if members[key] != value:
-                raise InputError(
-                    f"{source}: an object gives '{key}' twice, with different values. Remove one."
-                )
+                raise InputError(f"{source}: an object gives '{key}' twice, with different values. Remove one.")
         return members
 
     try:
@@ -32,8 +30,7 @@ def read_geojson(text: str, source: str, request: Request) -> Cells:
         document = json.loads(text, parse_constant=str, object_pairs_hook=without_repeats, strict=False)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{source}, line {error.lineno}, character {error.colno}: not valid JSON ({error.msg}). Export "
-            "it again."
+            f"{source}, line {error.lineno}, character {error.colno}: not valid JSON ({error.msg}). Export it again."
         ) from None
     except InputError:
         raise
@@ -45,21 +42,15 @@ def read_geojson(text: str, source: str, request: Request) -> Cells:
 def from_features(document: Any, source: str, request: Request) -> Cells:
     """The table of a FeatureCollection, or of a single Feature."""
     kind = document.get("type") if isinstance(document, Mapping) else None
-    features = (
-        [document] if kind == "Feature" else document.get("features") if kind == "FeatureCollection" else None
-    )
+    features = [document] if kind == "Feature" else document.get("features") if kind == "FeatureCollection" else None
     if not isinstance(features, list | tuple):
-        raise InputError(
-            f"{source}: not a GeoJSON FeatureCollection. Export the layer as GeoJSON, or as CSV."
-        )
+        raise InputError(f"{source}: not a GeoJSON FeatureCollection. Export the layer as GeoJSON, or as CSV.")
     request.limit_size(source, len(features))
     records = []
     for number, feature in enumerate(features, start=1):
         record = (feature.get("properties") or {}) if isinstance(feature, Mapping) else None
         if not isinstance(record, Mapping):
-            raise InputError(
-                f"{source}, feature {number}: not a Feature with properties. Export the layer again."
-            )
+            raise InputError(f"{source}, feature {number}: not a Feature with properties. Export the layer again.")
         records.append(record)
     keys = list(dict.fromkeys(key for record in records for key in record))
     request.limit_size(source, 0, len(keys) * len(records))

@@ -49,16 +49,12 @@ def open_table(table: Any, request: Request) -> Cells:
 def _open_file(path: Path, request: Request) -> Cells:
     data, source = read_bytes(path), str(path)
     if path.suffix.lower() in _OTHER_FORMATS:
-        raise InputError(
-            f"{source}: {path.suffix} files are not read. Save the table as CSV, xlsx, ods or GeoJSON."
-        )
+        raise InputError(f"{source}: {path.suffix} files are not read. Save the table as CSV, xlsx, ods or GeoJSON.")
     if data.startswith(SIGNATURES):
         return read_workbook(data, source, request)
     text, encoding = decode(data, source, request.setting("encoding"), request.warn)
     if path.suffix.lower() in (".json", ".geojson") or re.match(r'\s*\{\s*"', text):
         return read_geojson(text, source, request)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise InputError(
-            f"{source}: this is a web page or XML, not a table. Open it, and save it as CSV or xlsx."
-        )
+        raise InputError(f"{source}: this is a web page or XML, not a table. Open it, and save it as CSV or xlsx.")
     return read_delimited(text, source, encoding, request)

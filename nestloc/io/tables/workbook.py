@@ -30,14 +30,10 @@ def read_workbook(data: bytes, source: str, request: Request) -> Cells:
         if (wanted := request.setting("sheet")) is not None:
             names = [_named([sheet.name for sheet in sheets], wanted, source)]
         else:
-            names = [
-                name for name in visible if name.strip().lower() in _SHEET_NAMES[request.table]
-            ] or visible
+            names = [name for name in visible if name.strip().lower() in _SHEET_NAMES[request.table]] or visible
         content = {name: _rows(book, name, archive, source, request) for name in names}
     name = _only_table(content, source, request)
-    return tabulate(
-        f"{source}, sheet {name}" if len(sheets) > 1 else source, "workbook", content[name], request
-    )
+    return tabulate(f"{source}, sheet {name}" if len(sheets) > 1 else source, "workbook", content[name], request)
 
 
 @contextlib.contextmanager
@@ -48,8 +44,7 @@ def _damage_explained(source: str) -> Iterator[None]:
         raise
     except BaseException as error:  # A panic in the compiled reader is no `Exception`.
         raise InputError(
-            f"{source}: cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, with no "
-            "password."
+            f"{source}: cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, with no password."
         ) from error
 
 

@@ -17,13 +17,9 @@ _PERIOD = "|".join(sorted(PER_YEAR, key=len, reverse=True))
 _SPAN = rf"(?P<span>\d+(?:\.\d{{1,2}})?)? ?个?(?P<period>{_PERIOD})"
 _COUNT = rf"(?P<count>{DIGITS}) ?(?:x|×|times?|visits?|inspections?|次|遍)?"
 _FORMS = [
-    re.compile(
-        rf"{_COUNT} ?(?:/|per|an?|each|every|in|每|/每) ?{_SPAN}"
-    ),  # 2/day, once every 3 weeks, 2次/周
+    re.compile(rf"{_COUNT} ?(?:/|per|an?|each|every|in|每|/每) ?{_SPAN}"),  # 2/day, once every 3 weeks, 2次/周
     re.compile(rf"(?:every|each|每) ?{_SPAN}"),  # every 2 weeks, 每天
-    re.compile(
-        rf"每? ?{_SPAN} ?(?:巡查|巡检|巡)? ?(?P<count>{DIGITS}) ?(?:次|遍|巡|查)"
-    ),  # 每日2次, 三天一次
+    re.compile(rf"每? ?{_SPAN} ?(?:巡查|巡检|巡)? ?(?P<count>{DIGITS}) ?(?:次|遍|巡|查)"),  # 每日2次, 三天一次
 ]
 
 
@@ -36,9 +32,7 @@ def split_frequency(text: str) -> tuple[str, float | None]:
     if re.search(r"\bbi-?(weekly|monthly|annual)", text):
         raise ValueError("has two meanings. Write it like 'twice a week' or 'every 2 weeks'")
     text = re.sub(r"[a-z]+", _english, text.removesuffix("."))
-    text = re.sub(
-        r"[一二三四五六七八九两]?十[一二三四五六七八九]?|[一二三四五六七八九两]+|半", _chinese, text
-    )
+    text = re.sub(r"[一二三四五六七八九两]?十[一二三四五六七八九]?|[一二三四五六七八九两]+|半", _chinese, text)
     if re.fullmatch(DIGITS, text):
         return text, None
     for form in _FORMS:

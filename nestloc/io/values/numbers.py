@@ -16,9 +16,7 @@ LONGEST = 80
 """No number, angle or frequency has more characters. The patterns would take long to reject one that had."""
 
 _CELLS_AS_EVIDENCE = 5000
-_TYPOGRAPHY = str.maketrans(
-    {"−": "-", "–": "-", "—": "-", "’": "'", "‘": "'", "”": '"', "“": '"', "º": "°", "˚": "°"}
-)
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "—": "-", "’": "'", "‘": "'", "”": '"', "“": '"', "º": "°", "˚": "°"})
 
 
 def _style(decimal: str, group: str) -> re.Pattern[str]:
@@ -46,11 +44,7 @@ def readings(digits: str) -> dict[str, float]:
     >>> readings("1,5"), readings("1,500")
     ({'comma': 1.5}, {'point': 1500.0, 'comma': 1.5})
     """
-    return {
-        mark: float(digits.translate(table))
-        for mark, (style, table) in _STYLES.items()
-        if style.fullmatch(digits)
-    }
+    return {mark: float(digits.translate(table)) for mark, (style, table) in _STYLES.items() if style.fullmatch(digits)}
 
 
 def marks_shown(cells: Iterable[Any]) -> set[str]:

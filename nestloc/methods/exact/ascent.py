@@ -31,6 +31,10 @@ class Bound(NamedTuple):
         """The higher of two bounds. The layout is this one's, since z improves even when the bound dips."""
         return self if self.value >= earlier.value else earlier._replace(z=self.z)
 
+    def prices(self, problem: Problem) -> Floats:
+        """Each site's cost, with the dual prices of the limits added."""
+        return np.maximum(self.reduced + np.bincount(problem.site, self.cuts.mu, problem.n_sites), 0.0)
+
     def restricted(self, part: Part) -> "Bound":
         """The same bound after some sites were fixed."""
         cuts = Cuts(self.cuts.constant, self.cuts.mu[part.pairs])
@@ -40,7 +44,9 @@ class Bound(NamedTuple):
 _ROUGH_CLIMBS = 5
 
 
-def rough_multipliers(problem: Problem, z: Floats, scale: float, threads: int, should_stop: Callable[[], bool]) -> Floats:
+def rough_multipliers(
+    problem: Problem, z: Floats, scale: float, threads: int, should_stop: Callable[[], bool]
+) -> Floats:
     """A start for any failure probabilities, from a short ascent as if all were that of the open nests."""
     p = np.average(problem.p, weights=z + 1e-9)
     ascent = Ascent(problem._replace(p=np.full(problem.n_sites, p)), z, scale, threads)
@@ -50,7 +56,14 @@ def rough_multipliers(problem: Problem, z: Floats, scale: float, threads: int, s
 
 
 class Ascent:
-    def __init__(self, problem: Problem, z: Floats | Bools, scale: float, threads: int, should_stop: Callable[[], bool] = lambda: False) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        z: Floats | Bools,
+        scale: float,
+        threads: int,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> None:
         """Start at the layout `z`. `scale` is a rough cost per point, which sizes the first steps."""
         self.problem, self._scale, self._threads = problem, scale, threads
         self._primal = new_primal(z)

@@ -23,14 +23,13 @@ from nestloc.methods.exact.tree import Tree
 from nestloc.methods.exact.windows import Windows
 from nestloc.methods.kernels.problem import Part, Problem
 from nestloc.methods.search.swap_search import SwapSearch
-from nestloc.problem.arrays import Bools
+from nestloc.problem.arrays import Bools, Floats
 
 _LARGE_NESTS = 55
 """With more nests than this, and much left undecided, one tree for the whole map stands little chance."""
 _WINDOW_NESTS = (14, 24)
 _WINDOW_NODES = 30
-import os
-_DISTRICT_NESTS = int(os.environ.get("DN",28))
+_DISTRICT_NESTS = 28
 
 
 @dataclasses.dataclass
@@ -52,7 +51,9 @@ class Engine:
         """`start` is a feasible layout."""
         self.best = Incumbent(problem, start, control.gap)
         self._control = control
-        self._ascent = ascent or Ascent(problem, start, self.best.cost / problem.n_points, control.threads, control.should_stop)
+        self._ascent = ascent or Ascent(
+            problem, start, self.best.cost / problem.n_points, control.threads, control.should_stop
+        )
         self._bound = Bound(-math.inf, start.astype(np.float64), np.empty(0), Cuts(np.empty(0), np.empty(0)))
 
     def work(self) -> Iterator[None]:
@@ -77,15 +78,19 @@ class Engine:
             self._climb()
             history.append(self._bound.value)
             rise = history[-1] - history[turn * 3 // 4 - 1]
-            stalled = turn >= 6 and rise <= (0.02 if self._large else 0.1) * (best.cost - history[-1])
+            gap = best.cost - history[-1]
+            stalled = turn >= 6 and rise <= (min(0.02 * gap, 1e-4 * best.cost) if self._large else 0.1 * gap)
             if turn >= next_rounding or stalled or (best.proven and best.bound < best.cost):
-                round_and_search(best, self._bound.z, self._control.should_stop)
+                self._round(self._bound.z)
                 next_rounding = turn * 3 // 2
             if not best.proven:
                 self._fix_sites(worthwhile=0.02 if stalled else 0.2)
             yield
             if best.proven or stalled:
                 return
+
+    def _round(self, z: Floats) -> None:
+        round_and_search(self.best, z, self._control.should_stop, self._bound.prices(self.best.problem))
 
     def _fix_sites(self, worthwhile: float) -> None:
         if (part := self.best.shrink(self._bound.value, self._bound.reduced, worthwhile)) is not None:
@@ -119,7 +124,9 @@ class Engine:
         for nests in _WINDOW_NESTS:
             while self._large and not best.proven:
                 before = best.cost
-                yield from Windows(best, self._ascent, self._bound, self._solve_window, rng).sweep(nests, control.threads)
+                yield from Windows(best, self._ascent, self._bound, self._solve_window, rng).sweep(
+                    nests, control.threads
+                )
                 best.offer(SwapSearch(best.problem, control.should_stop).improve(best.is_open))
                 for _ in range(6):
                     self._climb()
@@ -133,15 +140,17 @@ class Engine:
         while self._large and not best.proven and nests < 0.6 * self._bound.z.sum():
             from nestloc.methods.exact.districts import label_districts
 
-            districts = Parts(best, self._bound, label_districts(best.problem, self._bound, nests), self._solve_district)
+            districts = Parts(
+                best, self._bound, label_districts(best.problem, self._bound, nests), self._solve_district
+            )
             for turn, _ in enumerate(districts.work(control.threads, slice_seconds=0.1), start=1):
                 best.raise_bound(districts.bound)
                 if turn % (len(districts.gaps) * 4) == 0:  # Their layouts, stitched together, may be better.
-                    round_and_search(best, districts.layout.astype(np.float64), control.should_stop)
+                    self._round(districts.layout.astype(np.float64))
                 yield
                 if best.proven or districts.gaps.sum() < 0.1 * (best.cost - best.bound):
                     break
-            round_and_search(best, districts.layout.astype(np.float64), control.should_stop)
+            self._round(districts.layout.astype(np.float64))
             nests += nests // 2
 
     def _helper(self, ascent: Ascent, start: Bools) -> "Engine":

@@ -50,8 +50,8 @@ class Parts:
         self._solve, self._mu, self._start = solve, bound.cuts.mu, best.is_open
         self._load = np.bincount(problem.site, self._mu, problem.n_sites)
         self._pairs = np.bincount(problem.site, minlength=problem.n_sites)
-        # The reduced costs include the prices of the limits, so the parts need no limits of their own.
-        self._price = np.where(problem.required, 0.0, np.maximum(bound.reduced + self._load, 0.0))
+        # The prices stand in for the limits, so the parts need no limits of their own.
+        self._price = np.where(problem.required, 0.0, bound.prices(problem))
         _, self._labels = np.unique(labels, return_inverse=True)
         self._by_part = np.argsort(self._labels, kind="stable")
         self._edges = np.searchsorted(self._labels[self._by_part], np.arange(self._labels.max() + 2))
@@ -87,7 +87,7 @@ class Parts:
         while queue:
             chosen = [heapq.heappop(queue)[1] for _ in range(min(threads, len(queue)))]
             proofs |= {label: self._begin(label) for label in chosen if label not in proofs}
-            each(lambda label: proofs[label].advance(slice_seconds), chosen, threads)
+            each(lambda proof: proof.advance(slice_seconds), [proofs[label] for label in chosen], threads)
             for label in chosen:
                 proof = proofs[label]
                 self._bounds[label] = max(self._bounds[label], proof.best.bound)
@@ -96,7 +96,9 @@ class Parts:
                 if proof.finished or self._costs[label] <= self._bounds[label]:
                     del proofs[label]
                 else:  # The root: a gap that is wide also closes slowly.
-                    heapq.heappush(queue, ((proof.turns + 1) / (self._costs[label] - self._bounds[label]) ** 0.5, label))
+                    heapq.heappush(
+                        queue, ((proof.turns + 1) / (self._costs[label] - self._bounds[label]) ** 0.5, label)
+                    )
             yield
 
     def _unproven(self) -> Ints:
@@ -116,5 +118,7 @@ class Parts:
         part = restrict(problem, points, sites, problem.required)
         local = part.problem.site
         share = self._share(sites, np.bincount(local, self._mu[part.pairs]), np.bincount(local))
-        part = part._replace(problem=part.problem._replace(fixed=share * self._price[sites], max_nests=len(sites), budget=np.inf))
+        part = part._replace(
+            problem=part.problem._replace(fixed=share * self._price[sites], max_nests=len(sites), budget=np.inf)
+        )
         return _Proof(part, share > 0.5, *self._solve(part, self._start[sites]))

@@ -5,19 +5,41 @@ from collections.abc import Callable
 import numpy as np
 
 from nestloc.methods.exact.incumbent import Incumbent
-from nestloc.methods.kernels.problem import restrict
+from nestloc.methods.kernels.problem import Problem, restrict
 from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.problem.arrays import Floats
 
+_MARKUPS = (1.0, 1.02, 1.05, 1.1, 1.2, 1.5)
 
-def round_and_search(best: Incumbent, z: Floats, should_stop: Callable[[], bool]) -> bool:
-    """Search among the few sites that z or the best layout uses; among all only if that finds a better plan."""
+
+def round_and_search(best: Incumbent, z: Floats, should_stop: Callable[[], bool], prices: Floats | None = None) -> bool:
+    """Search among the few sites that z or the best layout uses; among all only if that finds a better plan.
+
+    `prices` are the sites' costs with the dual prices of the limits added, if those are known.
+    """
     problem = best.problem
     support = np.flatnonzero(best.is_open | (z > 0.02))
     small = restrict(problem, np.arange(problem.n_points), support, problem.required).problem
+    z = z[support]
+    if prices is not None and problem.limited:
+        z = _priced_layout(small, z, prices[support], should_stop)
     layout = np.zeros(problem.n_sites, dtype=bool)
-    layout[support] = SwapSearch(small, should_stop).from_fractions(z[support])
+    layout[support] = SwapSearch(small, should_stop).from_fractions(z)
     improved = best.offer(layout)
     if improved:
         best.offer(SwapSearch(problem, should_stop).improve(layout))
     return improved
+
+
+def _priced_layout(problem: Problem, z: Floats, prices: Floats, should_stop: Callable[[], bool]) -> Floats:
+    """Search without the limits but at their prices, marked up until the limits hold; z if they never do.
+
+    Swaps alone cannot weigh a nest here against one there, or a dear nest against two cheap ones.
+    """
+    trial = z
+    for markup in _MARKUPS:
+        free = problem._replace(fixed=markup * prices, max_nests=problem.n_sites, budget=np.inf)
+        trial = SwapSearch(free, should_stop).from_fractions(trial).astype(np.float64)
+        if problem.allows(trial > 0):
+            return trial
+    return z

@@ -6,9 +6,9 @@ import numpy as np
 
 from nestloc.methods.exact.ascent import Ascent, Bound
 from nestloc.methods.exact.incumbent import Incumbent
-from nestloc.methods.kernels.problem import Problem, by_site, ranges, restrict, tighten_limits
+from nestloc.methods.kernels.problem import by_site, ranges, restrict, tighten_limits
 from nestloc.methods.threads import each
-from nestloc.problem.arrays import Bools, Floats, Ints
+from nestloc.problem.arrays import Bools, Ints
 
 WindowSolver = Callable[[Ascent, Bools], Bools]
 """From the ascent on a small problem and its present layout, to a layout that is no worse."""
@@ -17,7 +17,9 @@ _CANDIDATES_PER_NEST = 5
 
 
 class Windows:
-    def __init__(self, best: Incumbent, ascent: Ascent, bound: Bound, solve: WindowSolver, rng: np.random.Generator) -> None:
+    def __init__(
+        self, best: Incumbent, ascent: Ascent, bound: Bound, solve: WindowSolver, rng: np.random.Generator
+    ) -> None:
         self._best, self._z, self._solve, self._rng = best, bound.z, solve, rng
         # Only the sites that the relaxation nearly opens are candidates. Few others are ever in a good plan.
         problem, is_core = best.problem, best.is_open | (bound.z > 0.01)
@@ -31,7 +33,8 @@ class Windows:
         core = self._core
         pending = np.abs(self._best.is_open - self._z)[core.sites] > 0.05  # Elsewhere the plan equals the LP's.
         while pending.any():
-            is_open, windows = self._best.is_open[core.sites], []
+            is_open = self._best.is_open[core.sites]
+            windows: list[Ints] = []
             while pending.any() and len(windows) < threads:
                 windows.append(self._window(is_open, pending, nests))
             for window, found in zip(windows, each(self._resolve, windows, threads), strict=True):

@@ -41,24 +41,30 @@ def _near(problem: Problem, cover: Cover, j: int) -> int:
     q = first + int(random.random() * count)
     for _ in range(3):  # Prefer a point that has j early in its list.
         other = first + int(random.random() * count)
-        if cover.sites.pair[other] - problem.start[cover.sites.point[other]] < cover.sites.pair[q] - problem.start[cover.sites.point[q]]:
+        if (
+            cover.sites.pair[other] - problem.start[cover.sites.point[other]]
+            < cover.sites.pair[q] - problem.start[cover.sites.point[q]]
+        ):
             q = other
     i = cover.sites.point[q]
-    k = min(problem.start[i] + int(random.random() * (cover.sites.pair[q] - problem.start[i] + 4)), problem.start[i + 1] - 1)
+    k = min(
+        problem.start[i] + int(random.random() * (cover.sites.pair[q] - problem.start[i] + 4)),
+        problem.start[i + 1] - 1,
+    )
     return END if cover.is_open[problem.site[k]] else problem.site[k]
 
 
 @helper
 def _move(problem: Problem, cover: Cover, move: int) -> bool:
     """Make a move, then repair the layout. False if that gives no feasible layout."""
-    closed = opened = np.int64(END)
-    if move != OPEN_ANY and move != OPEN_BEST:
-        closed = _pick(problem, cover, np.bool_(True), move == CLOSE_WORST)
+    closed = opened = END
+    if move not in (OPEN_ANY, OPEN_BEST):
+        closed = _pick(problem, cover, True, move == CLOSE_WORST)
     if move == SWAP_NEAR:
         opened = END if closed == END else _near(problem, cover, closed)
-    elif move != CLOSE_ANY and move != CLOSE_WORST:
-        opened = _pick(problem, cover, np.bool_(False), move == OPEN_BEST)
-    if (move == SWAP_ANY or move == SWAP_NEAR) and min(closed, opened) == END:
+    elif move not in (CLOSE_ANY, CLOSE_WORST):
+        opened = _pick(problem, cover, False, move == OPEN_BEST)
+    if move in (SWAP_ANY, SWAP_NEAR) and min(closed, opened) == END:
         return False
     if closed != END:
         flip_noted(problem, cover, closed)
@@ -68,7 +74,9 @@ def _move(problem: Problem, cover: Cover, move: int) -> bool:
 
 
 @kernel
-def anneal_steps(problem: Problem, cover: Cover, temperatures: Floats, near: float, best: Bools, to_beat: float, seed: int) -> float:
+def anneal_steps(
+    problem: Problem, cover: Cover, temperatures: Floats, near: float, best: Bools, to_beat: float, seed: int
+) -> float:
     """One move at each temperature, a share `near` of them local swaps. Returns the least cost met.
 
     A layout that costs less than `to_beat` is written to `best`.

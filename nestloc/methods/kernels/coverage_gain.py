@@ -135,4 +135,4 @@ def repair_layout(problem: Problem, cover: Cover, layout: Bools, seed: int) -> b
         if cover.is_open[j] != layout[j]:
             flip(problem, cover, j)
     cover.changed[0] = 0
-    return restore(problem, cover, np.int64(END))
+    return restore(problem, cover, END)

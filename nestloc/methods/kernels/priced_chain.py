@@ -19,7 +19,7 @@ from nestloc.problem.arrays import Floats, Ints
 class Tails(NamedTuple):
     """Working memory: one envelope per level, counted from 0. Line t lies between knots t and t + 1."""
 
-    count: Ints
+    lines: Ints
     prices: Floats
     expected: Floats
     link: Ints
@@ -34,12 +34,18 @@ def new_tails(problem: Problem, room: int = 512) -> Tails:
     shape = (problem.levels + 1, room + 2)
     q_range = np.array([problem.p.min(), problem.p.max()]) ** np.arange(problem.levels + 1)[:, None]
     prices, expected, knot, height = np.empty((4, *shape))
-    count, link, links = np.empty(shape[0], np.int64), np.empty(shape, np.int64), np.empty((room, 2), np.int64)
+    count, link, links = (
+        np.empty(shape[0], np.int64),
+        np.empty(shape, np.int64),
+        np.empty((room, 2), np.int64),
+    )
     return Tails(count, prices, expected, link, knot, height, links, q_range)
 
 
 @kernel
-def price_points(problem: Problem, first: int, last: int, tails: Tails, mu: Floats, values: Floats, chains: Ints) -> int:
+def price_points(
+    problem: Problem, first: int, last: int, tails: Tails, mu: Floats, values: Floats, chains: Ints
+) -> int:
     """Solve the points `first:last`. Returns the point at which `tails` ran out of room, else `last`."""
     for i in range(first, last):
         values[i] = cheapest_chain(problem, i, mu, tails, chains[i])
@@ -59,14 +65,14 @@ def cheapest_chain(problem: Problem, i: int, mu: Floats, tails: Tails, chain: In
             continue
         p = problem.p[problem.site[k]]
         flight = (1 - p) * problem.cost[k]
-        for t in range(tails.count[1]):  # As the first level, which the crew may not take: (10).
+        for t in range(tails.lines[1]):  # As the first level, which the crew may not take: (10).
             value = mu[k] + tails.prices[1, t] + flight + p * tails.expected[1, t]
             if value <= best:
                 best, head, behind = value, k, tails.link[1, t]
         if problem.cost[k] >= crew:  # No use as a backup.
             continue
         for level in range(1, problem.levels):
-            for t in range(tails.count[level + 1]):
+            for t in range(tails.lines[level + 1]):
                 prices = mu[k] + tails.prices[level + 1, t]
                 if _lower_envelope(tails, level, prices, flight + p * tails.expected[level + 1, t], used):
                     if used == len(tails.links):
@@ -81,8 +87,8 @@ def cheapest_chain(problem: Problem, i: int, mu: Floats, tails: Tails, chain: In
 
 @helper
 def _start_with_crew(tails: Tails, crew: float) -> None:
-    for level in range(1, len(tails.count)):
-        tails.count[level] = 1
+    for level in range(1, len(tails.lines)):
+        tails.lines[level] = 1
         tails.prices[level, 0], tails.expected[level, 0], tails.link[level, 0] = 0.0, crew, END
         for end in range(2):
             tails.knot[level, end] = tails.q_range[level, end]
@@ -92,7 +98,7 @@ def _start_with_crew(tails: Tails, crew: float) -> None:
 @helper
 def _lower_envelope(tails: Tails, level: int, prices: float, expected: float, link: int) -> bool:
     """Add a line to the envelope if it is below it anywhere, which it is only if it is below at a knot."""
-    count, knot, height = tails.count[level], tails.knot, tails.height
+    count, knot, height = tails.lines[level], tails.knot, tails.height
     left, right = 0, count
     while left <= count and prices + knot[level, left] * expected >= height[level, left]:
         left += 1
@@ -107,10 +113,13 @@ def _lower_envelope(tails: Tails, level: int, prices: float, expected: float, li
     shift = left + 1 - right
     for step in range(count - right):
         t = count - 1 - step if shift > 0 else right + step
-        tails.prices[level, t + shift], tails.expected[level, t + shift] = tails.prices[level, t], tails.expected[level, t]
+        tails.prices[level, t + shift], tails.expected[level, t + shift] = (
+            tails.prices[level, t],
+            tails.expected[level, t],
+        )
         tails.link[level, t + shift] = tails.link[level, t]
         knot[level, t + 1 + shift], height[level, t + 1 + shift] = knot[level, t + 1], height[level, t + 1]
-    tails.count[level] = count + shift
+    tails.lines[level] = count + shift
     tails.prices[level, left], tails.expected[level, left], tails.link[level, left] = prices, expected, link
     knot[level, left], height[level, left] = q_from, prices + q_from * expected
     knot[level, left + 1], height[level, left + 1] = q_to, prices + q_to * expected

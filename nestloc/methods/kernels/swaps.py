@@ -44,7 +44,10 @@ def _refresh(problem: Problem, layout: Layout, i: int) -> float:
     if count:
         value = table.V[0, problem.levels]
     else:
-        value, horizon = min(best_single(problem, i, layout.is_open)[0], layout.penalty[i]), problem.start[i + 1]
+        value, horizon = (
+            min(best_single(problem, i, layout.is_open)[0], layout.penalty[i]),
+            problem.start[i + 1],
+        )
     nearer = 0
     for k in range(problem.start[i], max(horizon, layout.horizon[i])):
         j, saving = problem.site[k], 0.0

@@ -64,7 +64,13 @@ def threshold_cuts(problem: Problem, u: Floats, thresholds: Floats, constant: Fl
 
 @kernel
 def move_thresholds(
-    problem: Problem, first: int, last: int, dual: tuple[Floats, Floats, Floats], z: Floats, awake: Bools, out: Floats
+    problem: Problem,
+    first: int,
+    last: int,
+    dual: tuple[Floats, Floats, Floats],
+    z: Floats,
+    awake: Bools,
+    out: Floats,
 ) -> None:
     """One proximal ascent step for the points `first:last`; `dual` is (u, thresholds, step sizes).
 
@@ -97,7 +103,15 @@ def move_thresholds(
 
 
 @kernel
-def many_steps(problem: Problem, dual: tuple[Floats, Floats, Floats], primal: Primal, sums: Floats, least_inertia: float, steps: int) -> None:
+def many_steps(
+    problem: Problem,
+    dual: tuple[Floats, Floats, Floats],
+    primal: Primal,
+    sums: Floats,
+    least_inertia: float,
+    steps: int,
+) -> None:
+    first = len(sums) - 1  # A plain 0 would have the step compiled a second time, for that constant.
     for _ in range(steps):
-        move_thresholds(problem, np.int64(0), len(problem.crew), dual, primal.z, primal.awake, sums[0])
+        move_thresholds(problem, first, len(problem.crew), dual, primal.z, primal.awake, sums[0])
         move_sites(problem, primal, sums, least_inertia)

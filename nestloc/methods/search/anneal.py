@@ -18,7 +18,13 @@ _TUNED_HEAT = (0.04, 0.002)
 
 
 def anneal(
-    task: Task, repair: Repair, start: Bools, steps: int, run: Run, rng: np.random.Generator, report: Callable[[], None] = lambda: None
+    task: Task,
+    repair: Repair,
+    start: Bools,
+    steps: int,
+    run: Run,
+    rng: np.random.Generator,
+    report: Callable[[], None] = lambda: None,
 ) -> str:
     """Anneal from a feasible layout, offering each better one to the run. Returns why it stopped."""
     problem, options = task.problem, task.options
@@ -28,7 +34,11 @@ def anneal(
     temperature = options.temperature or hot
     cooling = options.cooling or (cold / hot) ** (1 / max(steps, 1))
     near = _TUNED_NEAR_SHARE if options.preset == "tuned" else 0.0
-    batch = math.ceil(5e6 / (problem.n_sites + len(problem.site) ** 2 / problem.n_points / problem.n_sites) / (10 if problem.limited else 1))
+    batch = math.ceil(
+        5e6
+        / (problem.n_sites + len(problem.site) ** 2 / problem.n_points / problem.n_sites)
+        / (10 if problem.limited else 1)
+    )
 
     for done in range(0, steps, batch):
         if reason := run.stop_reason():
