@@ -2,8 +2,11 @@
 
 import os
 
+import pyomo.environ as pyo
 import pytest
 
+import nestloc
+from nestloc_solvers import Settings, get_backend
 from nestloc_solvers.registry import find_backend
 
 BACKENDS = ("highs", "cbc", "gurobi")
@@ -19,3 +22,10 @@ def need(available, what):
 
 def need_backend(name):
     need(find_backend(name).availability().usable, f"the solver {name}")
+
+
+def lp_bound(instance):
+    """Of the strong formulation, by HiGHS."""
+    model = nestloc.build_model(instance)
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    return get_backend("highs").solve(model, Settings()).objective

@@ -9,7 +9,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from nestloc_models.levels import add_levels
-from nestloc_models.location import add_objective, location_model
+from nestloc_models.location import add_objective, location_model, pyomo_print_results
+
+__all__ = ["model", "pyomo_print_results"]
 
 model = location_model("level")
 add_levels(model, domain=pyo.UnitInterval)

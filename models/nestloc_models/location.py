@@ -63,3 +63,10 @@ def add_objective(model: pyo.AbstractModel) -> None:
     def total_cost(m: Any) -> Any:
         """(14) Construction, plus the expected cost of serving each point."""
         return m.construction_cost + sum(m.service_cost[i] for i in m.POINTS)
+
+
+def pyomo_print_results(options: Any, instance: Any, results: Any) -> None:
+    """The hook that `pyomo solve` calls. With HiGHS it would otherwise show no solution."""
+    if (cost := instance.total_cost(exception=False)) is not None:
+        print("    Nests:", *(j for j in instance.SITES if (instance.z[j].value or 0) > 0.5))
+        print(f"    Total cost: {cost:.2f}")

@@ -11,7 +11,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from nestloc_models.levels import add_levels
-from nestloc_models.location import add_objective, location_model
+from nestloc_models.location import add_objective, location_model, pyomo_print_results
+
+__all__ = ["model", "pyomo_print_results"]
 
 CREW = "<crew>"
 """The virtual nest o. It never fails."""

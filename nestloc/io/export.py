@@ -46,7 +46,7 @@ _WRITER_OPTIONS = {
 
 def _plain_ids(table: T, prefix: str) -> T:
     """These formats take only short ASCII names. If any id is not one, all become P1, P2, ... in file order."""
-    if all(re.fullmatch(r"[A-Za-z0-9]{1,24}", id_) for id_ in table.ids):
+    if all(re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,23}", id_) for id_ in table.ids):
         return table
     return dataclasses.replace(table, ids=tuple(f"{prefix}{k + 1}" for k in range(len(table))))
 

@@ -42,7 +42,8 @@ def first_layout(instance: Instance, problem: Problem, run: Run) -> Bools:
     if cover.cost > instance.max_nests:
         raise InfeasibleError(
             f"--max-nests {max_nests} is too few: it takes {_amount(cover, '{:,.0f}'.format)} nests to reach "
-            f"every point{_counting_required(problem)}.\nUse --max-nests {cover.cost:.0f} or more, or a larger --radius."
+            f"every point{_counting_required(problem)}.\n"
+            f"Use --max-nests {cover.cost:.0f} or more, or a larger --radius."
         )
     cover = _cheapest_cover(problem, problem.fixed, instance.max_nests, cover.layout(), instance.budget, run)
     if cover.cost > instance.budget:

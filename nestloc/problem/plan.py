@@ -63,7 +63,7 @@ def service(instance: Instance, plan: Plan) -> Service:
     """The distance and the probability of every link of every chain."""
     used = plan.chains != NO_NEST
     down = np.where(used, instance.failure_prob[plan.chains], 1.0)
-    all_down: Floats = np.cumprod(down, axis=1)
+    all_down = down.cumprod(axis=1)
     turn_comes = np.column_stack([np.ones(len(down)), all_down[:, :-1]])
     return Service(_distances(instance, plan.chains), turn_comes * (1 - down), all_down[:, -1])
 

@@ -41,7 +41,7 @@ def test_lp_and_mps(tmp_path, outside, suffix, formulation):
 
 
 @pytest.mark.parametrize("formulation", ["paper", "strong"])
-@pytest.mark.parametrize("ids", [("007", "7", "set"), ('中山 "A"', "a_b", "node/1;")])
+@pytest.mark.parametrize("ids", [("007", "7", "1e3"), ("set", "inf", "param"), ('中山 "A"', "a_b", "node/1;")])
 def test_dat_under_plain_pyomo(cli, tmp_path, formulation, ids):
     table = [["id", "x", "y", "visits_per_year", "status"], [ids[0], 0, 0, 730, "required"]]
     table += [[ids[1], 1, 0, 730, ""], [ids[2], 1, 1.5, 365, ""]]
@@ -54,7 +54,7 @@ def test_dat_under_plain_pyomo(cli, tmp_path, formulation, ids):
     ran = subprocess.run(
         [*pyomo, "solve", model, "data.dat", "--solver=highs"], cwd=tmp_path, capture_output=True, text=True
     )
-    found = re.search(r"Function Value: (\S+)", ran.stdout)
+    found = re.search(r"Total cost: (\S+)", ran.stdout)
     assert found, ran.stdout + ran.stderr
     assert float(found[1]) == pytest.approx(cli("solve", *problem, "--json").json["total_cost"])
 

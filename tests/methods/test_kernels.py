@@ -20,6 +20,7 @@ from nestloc.methods.search.repair import Repair
 from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.methods.solve import prepare
 from tests.brute_force import feasible_cases
+from tests.support import lp_bound
 
 CASES = feasible_cases(60)
 
@@ -108,21 +109,26 @@ def test_location_subproblem():
 @pytest.mark.parametrize("unequal", [False, True])
 @pytest.mark.parametrize("limit", [{}, {"max_nests": 4}])
 def test_the_ascent_and_the_benders_lp_reach_the_strong_models_lp_bound(unequal, limit):
-    import pyomo.environ as pyo
-
-    from nestloc_solvers import Settings, get_backend
-
     instance = nestloc.example(43, unequal=unequal, levels=2, **limit)
-    model = nestloc.build_model(instance)
-    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
-    expected = get_backend("highs").solve(model, Settings()).objective
-
+    expected = lp_bound(instance)
     problem = from_instance(instance).problem
     ascent = Ascent(problem, np.zeros(problem.n_sites), expected / 43, threads=1)
     bounds = [ascent.climb(lambda: False) for _ in range(60)]
     assert expected * (1 - 1e-4) <= max(bound.value for bound in bounds) <= expected * (1 + 1e-9)
     if not unequal:
         assert solve_relaxation(problem, bounds[0].cuts, 2 * expected, lambda: False).value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("limit", [{"max_nests": 3}, {"budget": 55_000}])
+def test_an_ascent_forgets_the_price_of_a_limit_that_is_gone(limit):
+    problem = from_instance(nestloc.example(43, unequal=True, levels=2, radius=3, **limit)).problem
+    ascent = Ascent(problem, np.zeros(problem.n_sites), 4000, threads=1)
+    for _ in range(10):
+        ascent.climb(lambda: False)
+    assert ascent._primal.prices.any()
+    free = nestloc.example(43, unequal=True, levels=2, radius=3)
+    ascent = ascent.restricted(from_instance(free))
+    assert max(ascent.climb(lambda: False).value for _ in range(60)) == pytest.approx(lp_bound(free), rel=1e-4)
 
 
 def test_swap_search_ends_where_no_single_move_helps():

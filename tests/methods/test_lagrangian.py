@@ -13,6 +13,7 @@ from nestloc.methods.options import resolve
 from nestloc.methods.run import Run
 from nestloc.methods.solve import prepare
 from tests.brute_force import feasible_cases
+from tests.support import lp_bound
 
 
 def timeless(result):
@@ -126,6 +127,7 @@ def test_the_number_of_processes_changes_nothing_but_the_seed_does():
     assert timeless(one) != timeless(nestloc.solve(instance, seed=1, **options))
 
 
-def test_tuned_gets_within_half_a_percent():
-    for unequal in (False, True):
-        assert nestloc.solve(nestloc.example(117, unequal=unequal), method="lagrangian", gap=0.005).stopped_by == "gap"
+@pytest.mark.parametrize("unequal", [False, True])
+def test_tuned_reaches_the_best_bound_that_the_relaxation_has(unequal):
+    instance = nestloc.example(43, unequal=unequal, levels=2)
+    assert nestloc.solve(instance, preset="tuned").lower_bound == pytest.approx(lp_bound(instance), rel=2e-4)

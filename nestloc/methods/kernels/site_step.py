@@ -59,10 +59,12 @@ def move_sites(problem: Problem, primal: Primal, sums: Floats, least_inertia: fl
         primal.inertia[j] = max(reaction, MEMORY * primal.inertia[j], least_inertia)
         primal.target[j] = primal.z[j] + (2 * load - primal.load[j] - problem.fixed[j]) / primal.inertia[j]
         primal.load[j] = load
-    if problem.max_nests < len(primal.z):
-        _find_price(problem, primal, 0, float(problem.max_nests))
-    if problem.budget < 1e300:
-        _find_price(problem, primal, 1, problem.budget)
+    for which in range(2):
+        limit = problem.budget if which else problem.max_nests
+        if limit < (np.inf if which else len(primal.z)):
+            _find_price(problem, primal, which, limit)
+        else:  # A part of a problem may be free of a limit that had a price in the whole.
+            primal.prices[which] = 0.0
     for j in range(len(primal.z)):
         z = _priced_z(problem, primal, j)
         primal.awake[j] = z > 0 or primal.z[j] > 0

@@ -1,0 +1,84 @@
+"""What is measured. This module is the child process: a job on standard input, the figures on standard output."""
+
+import json
+import os
+import resource
+import signal
+import sys
+import threading
+import time
+
+import numpy as np
+
+import nestloc
+
+
+def ours(instance, **options):
+    """From a loaded instance to a checked plan."""
+    result = nestloc.solve(instance, **options)
+    figures = {"cost": result.total_cost, "bound": result.lower_bound, "nests": len(result.nests)}
+    return figures | {"seconds": result.seconds, "gap": result.gap, "rounds": len(result.trace)}
+
+
+def milp(instance, solver, formulation, time_limit):
+    """A formulation handed to a solver with its default settings. Building it is not counted."""
+    from nestloc_solvers import Settings, get_backend
+
+    model = nestloc.build_model(instance, formulation)
+    outcome = get_backend(solver).solve(
+        model, Settings(time_limit, gap=1e-4, threads=os.cpu_count() if solver == "highs" else 1)
+    )
+    gap = None if None in (outcome.objective, outcome.bound) else 1 - outcome.bound / outcome.objective
+    return {"seconds": outcome.seconds, "gap": gap, "cost": outcome.objective}
+
+
+def spopt(instance, time_limit):
+    """Its p-median model on HiGHS, through PuLP. Building it is not counted."""
+    import pulp
+    from spopt.locate import PMedian
+
+    km = np.zeros((len(instance.points), len(instance.sites)))
+    km[instance.reach.point, instance.reach.site] = instance.reach.km
+    model = PMedian.from_cost_matrix(km, instance.visits, p_facilities=instance.max_nests)
+    model.problem.solve(pulp.HiGHS(msg=False, timeLimit=time_limit, gapRel=1e-4))
+    highs = model.problem.solverModel
+    gap = highs.getInfo().mip_gap
+    return {"seconds": highs.getRunTime(), "gap": gap if gap < 1 else None, "cost": highs.getObjectiveValue()}
+
+
+def ascent_step(instance):
+    """Seconds for one step of the dual ascent, once it has settled."""
+    from nestloc.methods.exact.ascent import STEPS_PER_SCALE, Ascent
+    from nestloc.methods.solve import prepare
+
+    task = prepare(instance)
+    ascent, seconds = Ascent(task.problem, task.feasible, 3000, task.options.cores), []
+    for _ in range(12):
+        started = time.perf_counter()
+        ascent.climb(lambda: False)
+        seconds.append(time.perf_counter() - started)
+    return {"seconds": float(np.median(seconds[6:])) / STEPS_PER_SCALE, "gap": None, "pairs": len(instance.reach)}
+
+
+def interrupted(instance, after):
+    """Seconds from a real SIGINT to a checked plan."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    due = time.perf_counter() + after
+    threading.Timer(after, os.kill, [os.getpid(), signal.SIGINT]).start()
+    result = nestloc.solve(instance)
+    return {"seconds": time.perf_counter() - due, "gap": result.gap, "stopped_by": result.stopped_by}
+
+
+def measure(entry, case, options):
+    try:
+        found = globals()[entry](nestloc.read(**case), **options)
+    except nestloc.NestlocError as error:
+        found = {"seconds": None, "gap": None, "note": "too large" if "too many" in str(error) else str(error)}
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return found | {"mib": peak / (2**20 if sys.platform == "darwin" else 2**10)}
+
+
+if __name__ == "__main__":
+    job = json.load(sys.stdin)
+    print(json.dumps([measure(job["entry"], case, job["options"]) for case in job["cases"]]), flush=True)
+    os._exit(0)  # A peer that overran its time limit may still be at work.

@@ -1,0 +1,79 @@
+"""Finds the cases, runs one entry in a fresh process, and prints tables and verdicts."""
+
+import csv
+import json
+import subprocess
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import SimpleNamespace
+
+from nestloc.io.synthetic import generate
+
+
+@dataclass
+class Bench:
+    reference: Path | None
+    scratch: Path
+    seed: int
+    peer_limit: float
+    missed: list = field(default_factory=list)
+
+    def case(self, name, unequal=False, **options):
+        """The keywords of `nestloc.read` for a reference case, or for `fresh-N`, a generated town."""
+        if name.startswith("fresh-"):
+            folder, sites = self.scratch / name, "sites.csv"
+            if not folder.exists():
+                generate(int(name.removeprefix("fresh-")), self.seed, folder)
+        else:
+            folder, sites = self.reference / "cases" / name, "sites-mixed.csv"
+        files = {"points": "points.csv", "depots": "depots.csv"} | ({"sites": sites} if unequal else {})
+        return {role: str(folder / file) for role, file in files.items()} | options
+
+    def present(self, *names):
+        return [name for name in names if self.reference or name.startswith("fresh-")]
+
+    def optima(self):
+        """Each reference row as (name, case, optimum)."""
+        if self.reference:
+            with (self.reference / "cases" / "optima.csv").open() as file:
+                for row in csv.DictReader(file):
+                    options = {key: float(row[key]) for key in ("levels", "failure_prob", "max_nests") if row[key]}
+                    yield row["case"], self.case(row["case"], bool(row["sites"]), **options), float(row["optimum"])
+
+    def run(self, entry, cases, **options):
+        """Run a function of `entries.py` on some cases, in one new process."""
+        job = json.dumps({"entry": entry, "cases": cases, "options": options})
+        command = [sys.executable, "-m", "tests.benchmarks.entries"]
+        done = subprocess.run(command, input=job, stdout=subprocess.PIPE, text=True, check=True)
+        return [SimpleNamespace(**found) for found in json.loads(done.stdout.splitlines()[-1])]
+
+    def one(self, entry, case, **options):
+        return self.run(entry, [case], **options)[0]
+
+    def target(self, text, met):
+        print(f"\n{'Met' if met else 'MISSED'}: {text}", flush=True)
+        if not met:
+            self.missed.append(text)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def percent(share):
+    return "none" if share is None else f"{share:.3%}"
+
+
+def cell(found):
+    """Seconds; the gap, unless it is proven to 0.01%; peak memory."""
+    if found.seconds is None:
+        return found.note
+    gap = "" if found.gap is not None and found.gap <= 1e-4 else f", gap {percent(found.gap)}"
+    return f"{found.seconds:.2f} s{gap}, {found.mib:.0f} MiB"

@@ -1,0 +1,199 @@
+"""The suites, and their targets. Speed is judged only as a ratio within one run, or against a time limit."""
+
+import csv
+import importlib.util
+
+from tests.benchmarks.harness import cell, header, percent, row
+
+PROBABILITIES = (0.05, 0.1, 0.2, 0.4)
+
+
+def compile_kernels(bench):
+    for unequal in (False, True):
+        bench.one("ours", bench.case("fresh-117", unequal))
+
+
+def equal(bench):
+    """A peer that runs out of time counts at its limit, so a ratio can only be understated."""
+    compile_kernels(bench)
+    for names in filter(None, (bench.present("town-285", "las-palmas-285"), ["fresh-285"])):
+        header("Case", "p", "exact", "Level MILP, HiGHS")
+        runs = []
+        for name in names:
+            for p in PROBABILITIES:
+                case = bench.case(name, failure_prob=p)
+                peer = bench.one("milp", case, solver="highs", formulation="strong", time_limit=bench.peer_limit)
+                runs.append((bench.one("ours", case), peer))
+                row(name, p, *map(cell, runs[-1]))
+        ours, theirs = (sum(found.seconds for found in column) for column in zip(*runs, strict=True))
+        proven = all(found.gap <= 1e-4 for found, _ in runs)
+        bench.target(
+            f"30 times faster: {theirs:.1f} s / {ours:.2f} s = {theirs / ours:.0f}", proven and theirs >= 30 * ours
+        )
+
+
+def unequal(bench):
+    compile_kernels(bench)
+    header("Case", "exact", "Chain MILP, HiGHS")
+    ratios, proven = [], []
+    for name in bench.present("town-117", "fresh-117", "town-285", "las-palmas-285", "fresh-285"):
+        case, peer = bench.case(name, unequal=True), None
+        if name.endswith("117"):
+            peer = bench.one("milp", case, solver="highs", formulation="strong", time_limit=bench.peer_limit)
+        ours = bench.one("ours", case)
+        row(name, cell(ours), cell(peer) if peer else "not run")
+        ratios += [peer.seconds / ours.seconds] if peer else []
+        proven.append(ours.gap <= 1e-4)
+    bench.target(f"10 times faster at 117 points: {', '.join(f'{r:.0f}' for r in ratios)}", min(ratios) >= 10)
+    bench.target("all proven within the default time limit", all(proven))
+
+
+def peers(bench):
+    compile_kernels(bench)
+    header("Case, p = 0.2", "exact", "Strong MILP, HiGHS", "Strong MILP, CBC", "Published MILP, HiGHS")
+    for name in bench.present("town-12", "town-43", "town-117") or ["fresh-12", "fresh-43", "fresh-117"]:
+        case, pairs = bench.case(name), (("highs", "strong"), ("cbc", "strong"), ("highs", "paper"))
+        others = [bench.one("milp", case, solver=s, formulation=f, time_limit=bench.peer_limit) for s, f in pairs]
+        row(name, cell(bench.one("ours", case)), *map(cell, others))
+    if bench.reference and importlib.util.find_spec("spopt"):
+        header("p-median", "exact", "spopt, HiGHS")
+        for name in ("pmed1", "pmed6", "pmed11", "pmed16"):
+            case = {"points": str(bench.reference / "data/orlib/pmed" / f"{name}.txt"), "format": "orlib-pmed"}
+            row(name, cell(bench.one("ours", case)), cell(bench.one("spopt", case, time_limit=bench.peer_limit)))
+    else:
+        print("\nThe p-median cases are left out: they need the reference data and spopt.")
+
+
+def orlib(bench):
+    if not bench.reference:
+        return
+    compile_kernels(bench)
+    folder = bench.reference / "data" / "orlib"
+    with (folder / "cap" / "optima.csv").open() as file:
+        cap = {line["instance"]: float(line["optimum"]) for line in csv.DictReader(file)}
+    lines = (folder / "pmed" / "pmedopt.txt").read_text().splitlines()
+    pmed = {line.split()[0]: float(line.split()[1]) for line in lines if line.startswith("pmed")}
+
+    header("Set", "Proven at the published optimum", "Total", "Slowest", "Peak memory")
+    proven = contradicted = 0
+    for kind, optima in (("cap", cap), ("pmed", pmed)):
+        cases = [{"points": str(folder / kind / f"{name}.txt"), "format": f"orlib-{kind}"} for name in optima]
+        runs = dict(zip(optima, bench.run("ours", cases, time_limit=60), strict=True))
+        good = sum(r.gap <= 1e-4 and abs(r.cost - optima[name]) < 0.01 for name, r in runs.items())
+        contradicted += sum(not r.bound - 0.01 <= optima[name] <= r.cost + 0.01 for name, r in runs.items())
+        proven, slowest = proven + good, max(runs, key=lambda name: runs[name].seconds)
+        total, peak = sum(r.seconds for r in runs.values()), max(r.mib for r in runs.values())
+        row(
+            kind,
+            f"{good} of {len(runs)}",
+            f"{total:.1f} s",
+            f"{slowest}, {runs[slowest].seconds:.1f} s",
+            f"{peak:.0f} MiB",
+        )
+    bench.target(f"53 proven and none contradicted: {proven} and {contradicted}", proven >= 53 and not contradicted)
+
+
+def _timed(bench, runs):
+    """Each run is (name, problem options, time limit, target gap or None)."""
+    compile_kernels(bench)
+    header("Case", "Limit", "Took", "Nests", "Cost", "Gap", "Target", "Peak memory")
+    met = []
+    for name, options, limit, target in (run for run in runs if bench.present(run[0])):
+        found = bench.one("ours", bench.case(name, **options), time_limit=limit)
+        about = ", ".join([name, *(key if value is True else f"{key} {value:,}" for key, value in options.items())])
+        figures = f"{found.seconds:.1f} s", found.nests, f"{found.cost:,.0f}", percent(found.gap)
+        row(about, f"{limit} s", *figures, f"{target:.1%}" if target else "", f"{found.mib:.0f} MiB")
+        met.append(found.seconds <= 1.1 * limit and (not target or (found.gap <= target and found.mib < 2048)))
+    bench.target("each time limit within 10%, and each target gap in under 2 GiB", all(met))
+
+
+def city(bench):
+    runs = [("las-palmas-1394", {}, 300, None)]
+    for kind in ("town", "fresh"):
+        runs += [(f"{kind}-2000", {}, 60, 0.003), (f"{kind}-2000", {"unequal": True}, 60, 0.006)]
+        runs += [(f"{kind}-20000", {}, 120, 0.01)]
+    _timed(bench, [*runs, ("fresh-100000", {}, 120, None)])
+
+
+def limits(bench):
+    kind = "town" if bench.reference else "fresh"
+    runs = [(f"{kind}-2000", {"max_nests": 120}, 30, None)]
+    runs += [(f"{kind}-2000", {"unequal": True, "budget": 2_200_000}, 30, None)]
+    _timed(bench, [*runs, (f"{kind}-20000", {"max_nests": 1200}, 60, None)])
+
+
+def scaling(bench):
+    compile_kernels(bench)
+    header("Points", "Pairs", "Ascent step", "Per pair", "Peak memory", "5 s limit took", "Ctrl-C answered in")
+    per_pair, prompt = [], []
+    for points in (2000, 20_000, 100_000):
+        case = bench.case(f"fresh-{points}")
+        step, short = bench.one("ascent_step", case), bench.one("ours", case, time_limit=5)
+        stop = bench.one("interrupted", case, after=7)
+        per_pair.append((step.seconds / step.pairs, short.mib / step.pairs))
+        prompt.append(short.seconds <= 5.5 and stop.seconds <= 2 and stop.stopped_by == "interrupt")
+        figures = f"{1e3 * step.seconds:.2f} ms", f"{1e9 * per_pair[-1][0]:.1f} ns", f"{short.mib:.0f} MiB"
+        row(f"{points:,}", f"{step.pairs:,}", *figures, f"{short.seconds:.2f} s", f"{stop.seconds:.2f} s")
+    linear = all(large <= 1.5 * small for small, large in zip(*per_pair[:2], strict=True))
+    bench.target("time and memory per pair grow by less than half from 2,000 to 20,000 points", linear)
+    bench.target("the time limit holds within 10%, and Ctrl-C is answered within 2 s", all(prompt))
+
+
+def lagrangian(bench):
+    """The paper's Table 3, on the reference rows of its three sizes."""
+    if not (rows := [found for found in bench.optima() if found[0].endswith(("-43", "-117", "-285"))]):
+        return
+    cases = [case for _, case, _ in rows]
+    for method in ("lagrangian", "anneal"):
+        bench.run("ours", [bench.case("fresh-43")], method=method)
+    paper, tuned = (bench.run("ours", cases, preset=preset, gap=0.005) for preset in ("paper", "tuned"))
+    cold, warm = (bench.run("ours", cases, method="anneal", preset=preset) for preset in ("paper", "tuned"))
+    header(
+        "Case", "Options", "paper: gap 1, gap 2", "tuned: gap 1, gap 2", "anneal paper: gap 2", "anneal tuned: gap 2"
+    )
+    above = [
+        [abs(found.cost / optimum - 1) for found, (*_, optimum) in zip(runs, rows, strict=True)]
+        for runs in (paper, tuned, cold, warm)
+    ]
+    for k, (name, case, _) in enumerate(rows):
+        labels = {"levels": "L", "failure_prob": "p", "max_nests": "N"}
+        about = [f"{label} {case[key]:g}" for key, label in labels.items() if key in case] + ["unequal"] * (
+            "sites" in case
+        )
+        cells = [
+            f"{'' if runs[k].gap is None else f'{runs[k].gap:.2%}, '}{excess[k]:.2%} ({runs[k].seconds:.1f} s)"
+            for runs, excess in zip((paper, tuned, cold, warm), above, strict=True)
+        ]
+        row(name, ", ".join(about), *cells)
+    for text, values, most in (
+        ("paper ends with a gap", [found.gap for found in paper], 0.025),
+        ("tuned ends with a gap", [found.gap for found in tuned], 0.006),
+        ("annealing with the published settings is above the optimum by", above[2], 0.04),
+        ("tuned annealing is above the optimum by", above[3], 0.04),
+    ):
+        within = sum(value <= most for value in values)
+        bench.target(
+            f"{text} at most {most:.1%}: {within} of {len(rows)} rows, worst {max(values):.2%}", within == len(rows)
+        )
+
+
+def subproblems(bench):
+    name = "town-43" if bench.reference else "fresh-43"
+    header(f"{name}, to a 2% gap", "Preset", "Rounds", "Time", "Gap")
+    reached = []
+    for solver in ("highs", "cbc", "gurobi"):
+        for preset in ("tuned", "paper"):
+            options = {"solver": solver, "preset": preset, "gap": 0.02, "time_limit": 300, "workers": 2}
+            found = bench.one("ours", bench.case(name), **options)
+            reached.append(found.gap is not None and found.gap <= 0.02)
+            row(
+                solver,
+                preset,
+                *((found.rounds, f"{found.seconds:.1f} s", percent(found.gap)) if found.seconds else [found.note] * 3),
+            )
+    bench.target("a 2% gap within five minutes on each backend", all(reached))
+
+
+SUITES = {
+    suite.__name__: suite for suite in (equal, unequal, peers, orlib, city, limits, scaling, lagrangian, subproblems)
+}
