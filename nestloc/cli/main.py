@@ -53,8 +53,8 @@ class _Notices(logging.Handler):
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
-    logger, notices = logging.getLogger("nestloc"), _Notices()
-    logger.setLevel(logging.INFO)
+    logging.getLogger("nestloc").setLevel(logging.INFO)
+    logger, notices = logging.getLogger(), _Notices()  # Without a root handler, Pyomo logs to standard output.
     logger.addHandler(notices)
     try:
         app(arguments, prog_name="nestloc")

@@ -22,19 +22,19 @@ from nestloc_solvers import Backend, Outcome, Settings, Status, get_backend
 def run_method(task: Task, run: Run) -> str:
     """The solver chooses the sites, warm-started by swap search. The best chains follow from those."""
     instance, problem, options = task.instance, task.problem, task.options
+    formulations.refuse_hopeless(instance, formulations.model_name(instance, options.formulation))
     backend = get_backend(options.solver)
     run.solver = backend.name
     run.offer(task.feasible, layout_cost(problem, task.feasible))
     searched = SwapSearch(problem, run.should_stop).improve(task.feasible)
     run.offer(searched, layout_cost(problem, searched))
     run.record()
-    with run.abandonable():
-        model = formulations.build_model(instance, options.formulation)
-        start = np.zeros(len(instance.sites), dtype=bool)
-        start[task.sites[run.is_open]] = True
-        formulations.write_plan(instance, best_plan(instance, start, task.arrays), model)
+    model = run.unless_stopped(lambda: formulations.build_model(instance, options.formulation))
     if reason := run.stop_reason():
         return reason
+    start = np.zeros(len(instance.sites), dtype=bool)
+    start[task.sites[run.is_open]] = True
+    formulations.write_plan(instance, best_plan(instance, start, task.arrays), model)
 
     outcome = _solve(backend, model, options, run, warm_start=True)
     if outcome.status is Status.INFEASIBLE:

@@ -6,11 +6,13 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
 
 from nestloc.problem.arrays import Bools
 from nestloc.problem.result import Round, relative_gap
 
+T = TypeVar("T")
 Callback = Callable[[Round], object]
 
 
@@ -25,7 +27,6 @@ class Run:
         self.trace: list[Round] = []
         self.interrupted = False
         self._target_gap, self._callback = gap, callback
-        self._abandonable = False
         self._started = time.monotonic()
         self._deadline = self._started + time_limit
 
@@ -98,7 +99,7 @@ class Run:
             nonlocal first_press
             first_press = min(first_press, time.monotonic())
             self.interrupted = True
-            if self.is_open is None or self._abandonable or time.monotonic() > first_press + 2:
+            if self.is_open is None or time.monotonic() > first_press + 2:
                 raise KeyboardInterrupt
 
         if threading.current_thread() is not threading.main_thread() or not callable(signal.getsignal(signal.SIGINT)):
@@ -110,13 +111,18 @@ class Run:
         finally:
             signal.signal(signal.SIGINT, previous)
 
-    @contextlib.contextmanager
-    def abandonable(self) -> Iterator[None]:
-        """Around long work that never asks `should_stop`, such as building a model: Ctrl-C skips the rest."""
-        self._abandonable = True
-        try:
-            yield
-        except KeyboardInterrupt:
-            self.interrupted = True
-        finally:
-            self._abandonable = False
+    def unless_stopped(self, work: Callable[[], T]) -> T | None:
+        """Do long work that never asks `should_stop`, such as building a model. None if it had to be left."""
+        outcome: Future[T] = Future()
+
+        def perform() -> None:
+            try:
+                outcome.set_result(work())
+            except Exception as error:
+                outcome.set_exception(error)
+
+        if not self.should_stop():
+            threading.Thread(target=perform, daemon=True).start()
+        while not self.should_stop() and not wait([outcome], timeout=0.05).done:
+            pass
+        return outcome.result() if outcome.done() else None
