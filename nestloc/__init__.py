@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from nestloc.io.results import load_result
     from nestloc.io.synthetic import example
     from nestloc.methods.formulations import build_model
+    from nestloc.methods.lagrangian.relaxation import Relaxation
     from nestloc.methods.milp import solve_model
     from nestloc.methods.solve import solve
     from nestloc.problem.instance import Instance
@@ -35,6 +36,7 @@ __all__ = [
     "InputError",
     "Instance",
     "NestlocError",
+    "Relaxation",
     "Result",
     "Round",
     "SolverError",
@@ -68,6 +70,7 @@ _HOMES = {
     "io.results": ["load_result"],
     "io.synthetic": ["example"],
     "methods.formulations": ["build_model"],
+    "methods.lagrangian.relaxation": ["Relaxation"],
     "methods.milp": ["solve_model"],
     "methods.solve": ["solve"],
     "problem.instance": ["Instance"],

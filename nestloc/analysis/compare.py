@@ -12,6 +12,8 @@ from nestloc.options import flag
 from nestloc.problem.instance import Instance
 from nestloc.problem.result import Result
 
+INTERRUPTED = "Interrupted."
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -57,6 +59,11 @@ def compare(
         except (InputError, SolverError) as error:
             entries.append(Entry(method, None, str(error)))
             continue
+        except KeyboardInterrupt:  # Before this method had a plan. Those of the others are kept.
+            if not any(entry.result for entry in entries):
+                raise
+            entries.append(Entry(method, None, INTERRUPTED))
+            break
         entries.append(Entry(method, result))
         if result.stopped_by == "interrupt":
             break

@@ -27,7 +27,7 @@ def compare(
 
     Each method option goes to the methods that use it. The time limit is per method.
     """
-    from nestloc.analysis.compare import compare
+    from nestloc.analysis.compare import INTERRUPTED, compare
 
     instance, folder = load(points, given), out and output_folder(out)
     with live_progress() as callback:
@@ -59,5 +59,5 @@ def compare(
     if folder:
         write_json(folder / "compare.json", {"runs": runs})
         write_csv(folder / "compare.csv", _COLUMNS, [[run.get(column) for column in _COLUMNS] for run in runs])
-    if any(run.get("stopped_by") == "interrupt" for run in runs):
+    if any(run.get("stopped_by") == "interrupt" or run.get("error") == INTERRUPTED for run in runs):
         raise typer.Exit(130)

@@ -64,11 +64,11 @@ class MethodOptions(Options):
 
 
 _ALWAYS = {"method", "time_limit", "seed"}
-_ANNEALING = {"repair_steps", "eta1", "eta2", "eta3", "epsilon", "temperature", "min_temperature", "cooling"}
+ANNEALING = {"repair_steps", "eta1", "eta2", "eta3", "epsilon", "temperature", "min_temperature", "cooling"}
 APPLIES = {
     "exact": _ALWAYS | {"gap", "workers", "max_iterations"},
     "milp": _ALWAYS | {"gap", "workers", "solver", "formulation"},
-    "anneal": _ALWAYS | _ANNEALING | {"preset", "max_iterations"},
+    "anneal": _ALWAYS | ANNEALING | {"preset", "max_iterations"},
     "lagrangian": set(MethodOptions.specs()),
 }
 """The options that each method uses. Giving it any other is an error."""

@@ -26,7 +26,7 @@ _METHODS = {
     "lagrangian": "nestloc.methods.lagrangian.method",
     "anneal": "nestloc.methods.search.anneal",
 }
-_CHECK_SECONDS_PER_PAIR = 1e-7
+_CHECK_SECONDS_PER_PAIR = 1.2e-7
 """Kept back from the time limit, to assign and check the final plan."""
 
 

@@ -97,7 +97,7 @@ def _options(settings: Settings, seconds: float) -> list[str]:
         options += ["-timeMode", "elapsed", "-sec", str(max(seconds, 0.01))]
     if settings.threads > 1:
         options += ["-threads", str(settings.threads)]
-    if settings.warm_start or settings.small:  # Preprocessing can misread a start, and then cut off the optimum.
+    if settings.warm_start or settings.small:  # A start is for the variables as they stand, not as preprocessed.
         options += ["-preprocess", "off"]
     if settings.small:
         options += ["-heuristicsOnOff", "off"]

@@ -2,6 +2,7 @@
 
 import csv
 import importlib.util
+import itertools
 
 from tests.benchmarks.harness import cell, header, percent, row
 
@@ -179,13 +180,17 @@ def lagrangian(bench):
 
 
 def subproblems(bench):
+    """The tuned start alone can be within 2%, so it is the paper preset that puts the MILPs to work."""
     name = "town-43" if bench.reference else "fresh-43"
-    header(f"{name}, to a 2% gap", "Rounds", "Time", "Gap")
+    for preset in ("tuned", "paper"):
+        bench.one("ours", bench.case(name), preset=preset)
+    header(f"{name}, to a 2% gap", "Preset", "Rounds", "Time", "Gap")
     reached = []
-    for solver in ("highs", "cbc", "gurobi"):
-        found = bench.one("ours", bench.case(name), method="lagrangian", solver=solver, gap=0.02, time_limit=300)
+    for solver, preset in itertools.product(("highs", "cbc", "gurobi"), ("tuned", "paper")):
+        found = bench.one("ours", bench.case(name), preset=preset, solver=solver, gap=0.02, time_limit=300, workers=2)
         reached.append(found.gap is not None and found.gap <= 0.02)
-        row(solver, *((found.rounds, f"{found.seconds:.1f} s", percent(found.gap)) if found.seconds else [found.note]))
+        figures = (found.rounds, f"{found.seconds:.1f} s", percent(found.gap)) if found.seconds else [found.note]
+        row(solver, preset, *figures)
     bench.target("a 2% gap within five minutes on each backend", all(reached))
 
 

@@ -131,3 +131,16 @@ def test_the_number_of_processes_changes_nothing_but_the_seed_does():
 def test_tuned_reaches_the_best_bound_that_the_relaxation_has(unequal):
     instance = nestloc.example(43, unequal=unequal, levels=2)
     assert nestloc.solve(instance, preset="tuned").lower_bound == pytest.approx(lp_bound(instance), rel=2e-4)
+
+
+def test_the_parts_called_one_at_a_time_give_the_first_round():
+    instance = nestloc.example(43, unequal=True)
+    relaxation, first = nestloc.Relaxation(instance), nestloc.solve(instance, preset="paper", max_iterations=1).trace[0]
+    mu = relaxation.first_multipliers()
+    location_value, z = relaxation.locate(mu)
+    layout = relaxation.repair(z)
+    assert (location_value + relaxation.assign(mu)[0], relaxation.cost(layout)) == (first.round_bound, first.round_cost)
+    assert relaxation.cost(relaxation.anneal(layout)) < first.round_cost
+    for wrong in (mu[1:], -mu, mu * np.nan):
+        with pytest.raises(nestloc.InputError, match="mu must be"):
+            relaxation.assign(wrong)

@@ -76,6 +76,8 @@ class Engine:
         best, history, next_rounding = self.best, [], 4
         for turn in itertools.count(1):
             self._climb()
+            while self._control.should_stop():  # Hand back the new bound before any more work.
+                yield
             history.append(self._bound.value)
             rise = history[-1] - history[turn * 3 // 4 - 1]
             gap = best.cost - history[-1]
@@ -83,7 +85,7 @@ class Engine:
             if turn >= next_rounding or stalled or (best.proven and best.bound < best.cost):
                 self._round(self._bound.z)
                 next_rounding = turn * 3 // 2
-            if not best.proven:
+            if not best.proven and not self._control.should_stop():
                 self._fix_sites(worthwhile=0.02 if stalled else 0.2)
             yield
             if best.proven or stalled:

@@ -26,7 +26,7 @@ def round_and_search(best: Incumbent, z: Floats, should_stop: Callable[[], bool]
     layout = np.zeros(problem.n_sites, dtype=bool)
     layout[support] = SwapSearch(small, should_stop).from_fractions(z)
     improved = best.offer(layout)
-    if improved:
+    if improved and not should_stop():
         best.offer(SwapSearch(problem, should_stop).improve(layout))
     return improved
 

@@ -21,6 +21,9 @@ class Assignment(Protocol):
     def solve(self, mu: Floats) -> Assigned | None:
         """Give every point its cheapest chain at these multipliers. None if the run was stopped meanwhile."""
 
+    def close(self) -> None:
+        """End the worker processes, if there are any."""
+
 
 class DpAssignment:
     def __init__(self, problem: Problem, threads: int = 1) -> None:
@@ -35,3 +38,6 @@ class DpAssignment:
         uses = np.zeros(len(mu))
         uses[chains[chains != END]] = 1.0
         return Assigned(float(values.sum()), uses)
+
+    def close(self) -> None:
+        """It has no processes."""

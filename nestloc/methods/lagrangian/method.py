@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -23,7 +22,7 @@ _POLISH_EVERY = 20
 
 
 def run_method(task: Task, run: Run) -> str:
-    with _assignment(task, run) as assignment:
+    with contextlib.closing(open_assignment(task, run)) as assignment:
         reason = _iterate(task, run, assignment)
     if run.is_open is None:
         run.offer(task.feasible, layout_cost(task.problem, task.feasible))
@@ -95,13 +94,11 @@ def _first_multipliers(task: Task, run: Run) -> Subgradient:
     return Proximal(problem, options, task.feasible, mu)
 
 
-@contextlib.contextmanager
-def _assignment(task: Task, run: Run) -> Iterator[Assignment]:
+def open_assignment(task: Task, run: Run) -> Assignment:
     if task.options.subproblem == "dp":
-        yield DpAssignment(task.problem, task.options.cores)
-        return
+        return DpAssignment(task.problem, task.options.cores)
     from nestloc.methods.lagrangian.milp_assignment import MilpAssignment
 
-    with contextlib.closing(MilpAssignment(task.instance, task.options, run)) as assignment:
-        run.solver = assignment.solver
-        yield assignment
+    assignment = MilpAssignment(task.instance, task.options, run)
+    run.solver = assignment.solver
+    return assignment

@@ -1,0 +1,29 @@
+"""Exercise 6: see ../6-side-constraint.md. Replace each `raise` with your code. The checks at the end must pass."""
+
+import pyomo.environ as pyo
+
+import nestloc
+
+town = nestloc.example(43)
+kinds = dict(zip(town.points.ids, town.points.categories, strict=True))  # The sites are the points.
+quiet = {site for site, kind in kinds.items() if kind in ("hospital", "school", "residential area")}
+
+
+def add_quiet_rule(model, allowed):
+    """At most `allowed` nests at the quiet sites. `model.z[site]` is 1 where a nest is built."""
+    raise NotImplementedError("Your turn")
+
+
+free = nestloc.solve(town)
+print(f"With no rule: {free.total_cost:,.0f}, with {len(quiet & set(free.nests))} nests at quiet sites")
+for allowed in (1, 0):
+    model = nestloc.build_model(town)
+    add_quiet_rule(model, allowed)
+    try:
+        result = nestloc.solve_model(town, model, solver="highs")
+    except nestloc.InfeasibleError:
+        print(f"With at most {allowed}: some point is left out of reach")
+        continue
+    print(f"With at most {allowed}: {result.total_cost - free.total_cost:,.0f} more")
+    assert isinstance(model.quiet_rule, pyo.Constraint) and len(quiet & set(result.nests)) <= allowed
+    assert result.total_cost >= free.lower_bound

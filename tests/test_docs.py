@@ -1,0 +1,77 @@
+"""The manual is run: its commands, its Python, the exercises and the notebook."""
+
+import re
+import runpy
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from nestloc_solvers import registry
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+SOLUTIONS = sorted((ROOT / "docs" / "exercises" / "solutions").glob("*.py"))
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(text(page))], ids=lambda page: page.name)
+def test_every_block_runs(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(registry, "_registered", {})
+    assert cli("generate", "--points", 40, "--seed", 1, "--out", "town").code == 0
+    for table in re.findall(r"^```csv\n(.*?)^```", text(page), re.MULTILINE | re.DOTALL):
+        Path("places.csv").write_text(table, encoding="utf-8")
+    names = {}
+    for language, code in BLOCK.findall(text(page)):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+            continue
+        for line in code.replace("\\\n", " ").splitlines():
+            program, *arguments = shlex.split(line, comments=True) or [""]
+            if program.endswith("nestloc"):
+                ran = cli(*arguments)
+                assert ran.code == 0, f"{line}\n{ran.err}"
+            else:
+                subprocess.run(line, shell=True, check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)$", text(path), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_table_from_equation_to_code():
+    rows = re.findall(r"`(\S+\.py)`: (.*) \|$", text(ROOT / "docs" / "model.md"), re.MULTILINE)
+    assert len(rows) > 10
+    for file, names in rows:
+        for name in re.findall(r"`(\w+)`", names):
+            assert re.search(rf"(def|class) {name}\b", text(ROOT / file)), (file, name)
+
+
+@pytest.mark.parametrize("solution", SOLUTIONS, ids=lambda path: path.stem)
+def test_a_solution_passes_its_checks_and_its_starter_does_not(solution, capsys):
+    runpy.run_path(str(solution))
+    assert capsys.readouterr().out
+    with pytest.raises(NotImplementedError):
+        runpy.run_path(str(solution.parents[1] / "starters" / solution.name))
+
+
+def test_the_notebook(tmp_path):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
