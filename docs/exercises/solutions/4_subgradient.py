@@ -2,7 +2,7 @@
 
 1. The first line that this prints.
 2. No. A subgradient need not point uphill; a short step only brings the multipliers nearer to the best ones.
-3. The bound stalls far lower. The step aims at the cost of a plan, which no bound can pass, so it keeps overshooting.
+3. The bound stalls lower. The step aims at the cost of a plan, which no bound can pass, so it keeps overshooting.
 4. The relaxation adds mu (uses - z) to the cost. For a feasible plan uses - z <= 0, so the term lowers the cost only
    if mu >= 0. With a negative multiplier the result would be no bound.
 """
