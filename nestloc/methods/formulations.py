@@ -108,9 +108,13 @@ def choice_variables(model: Any) -> list[Any]:
     return list(model.w.values()) if hasattr(model, "w") else [*model.x.values(), *model.x_crew.values()]
 
 
+def _open_sites(model: Any) -> list[str]:
+    return [j for j, z in model.z.items() if (z.value or 0) > 0.5]
+
+
 def read_layout(instance: Instance, model: Any) -> np.ndarray:
     is_open = np.zeros(len(instance.sites), dtype=bool)
-    is_open[[instance.sites.index[j] for j, z in model.z.items() if (z.value or 0) > 0.5]] = True
+    is_open[[instance.sites.index[j] for j in _open_sites(model)]] = True
     return is_open
 
 
@@ -124,7 +128,7 @@ def read_plan(instance: Instance, model: Any) -> Plan:
             chains[i].append(j)
     if list(chains) != list(instance.points.ids):
         raise SolverError("The model was built from another instance.")
-    return Plan.from_ids(instance, [j for j, z in model.z.items() if (z.value or 0) > 0.5], chains)
+    return Plan.from_ids(instance, _open_sites(model), chains)
 
 
 def write_plan(instance: Instance, plan: Plan, model: Any) -> None:

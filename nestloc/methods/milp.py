@@ -3,13 +3,12 @@
 import math
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
 from nestloc.errors import InfeasibleError, InputError, PlanError, SolverError
 from nestloc.methods import formulations
 from nestloc.methods.backends import solver_errors
-from nestloc.methods.chains import best_plan, layout_cost
+from nestloc.methods.chains import layout_cost
 from nestloc.methods.options import MethodOptions, resolve
 from nestloc.methods.run import Run
 from nestloc.methods.search.swap_search import SwapSearch
@@ -32,9 +31,7 @@ def run_method(task: Task, run: Run) -> str:
     model = run.unless_stopped(lambda: formulations.build_model(instance, options.formulation))
     if reason := run.stop_reason():
         return reason
-    start = np.zeros(len(instance.sites), dtype=bool)
-    start[task.sites[run.is_open]] = True
-    formulations.write_plan(instance, best_plan(instance, start, task.arrays), model)
+    formulations.write_plan(instance, task.plan(run.is_open), model)
 
     outcome = _solve(backend, model, options, run, warm_start=True)
     if outcome.status is Status.INFEASIBLE:

@@ -4,11 +4,8 @@ import dataclasses
 import importlib
 from typing import Any
 
-import numpy as np
-
 from nestloc.errors import InputError
 from nestloc.methods.backends import solver_errors
-from nestloc.methods.chains import best_plan
 from nestloc.methods.feasibility import first_layout
 from nestloc.methods.kernels.compile import timing_compilation
 from nestloc.methods.kernels.problem import from_instance
@@ -44,9 +41,7 @@ def solve(instance: Instance, *, callback: Callback | None = None, **method_opti
     with run.catching_interrupts(), timing_compilation(run.extend), solver_errors():
         task = _task(instance, options, run)
         stopped_by = method.run_method(task, run)
-        is_open = np.zeros(len(instance.sites), dtype=bool)
-        is_open[task.sites] = run.is_open
-        plan, idle_cost = _without_idle_nests(instance, best_plan(instance, is_open, task.arrays))
+        plan, idle_cost = _without_idle_nests(instance, task.plan(run.is_open))
         run.record_last()
         result = Result.checked(
             instance,

@@ -2,10 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from nestloc.methods.chains import best_plan
 from nestloc.methods.kernels.problem import Part, Problem
 from nestloc.methods.options import MethodOptions
 from nestloc.problem.arrays import Bools, Ints
 from nestloc.problem.instance import Instance
+from nestloc.problem.plan import Plan
 
 
 class Task(NamedTuple):
@@ -24,3 +28,10 @@ class Task(NamedTuple):
     def sites(self) -> Ints:
         """The position in the instance of each of those sites."""
         return self.arrays.sites
+
+    def plan(self, layout: Bools | None) -> Plan:
+        """A layout over `sites` as a plan of the instance, with its best chains."""
+        assert layout is not None, "every method offers a layout before it stops"
+        is_open = np.zeros(len(self.instance.sites), dtype=bool)
+        is_open[self.sites] = layout
+        return best_plan(self.instance, is_open, self.arrays)

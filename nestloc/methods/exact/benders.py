@@ -46,11 +46,10 @@ class _Master:
         """`unit` is a typical cost per point. The LP counts in it, so that its tolerances fit any currency."""
         self._problem, self.unit = problem, unit
         n, m = problem.n_points, problem.n_sites
-        dearest = np.maximum(problem.crew, problem.cost[problem.start[1:] - 1])
         self.lp = WarmLp(
             cost=np.append(problem.fixed / unit, np.ones(n)),
             lower=np.append(problem.required, np.zeros(n)),
-            upper=np.append(np.ones(m), 2 * dearest / unit + 1),
+            upper=np.append(np.ones(m), 2 * problem.dearest() / unit + 1),
         )
         for size, limit in ((np.ones(m), problem.max_nests), (problem.fixed / unit, problem.budget / unit)):
             if limit < size.sum():

@@ -50,6 +50,10 @@ class Problem(NamedTuple):
         within = is_open.sum() <= self.max_nests and self.fixed[is_open].sum() <= self.budget
         return bool(within and is_open[self.required].all())
 
+    def dearest(self) -> Floats:
+        """By point: what no chain can cost more than, which is the crew or the longest flight."""
+        return np.maximum(self.crew, self.cost[self.start[1:] - 1])
+
     def point_of_pair(self) -> Ints:
         return np.repeat(np.arange(self.n_points, dtype=np.int32), np.diff(self.start))
 

@@ -23,7 +23,7 @@ class SwapSearch:
         self._hardest_first = np.argsort(reach, kind="stable")
         self._batch = int(_PAIRS_PER_CALL / (reach.mean() * np.diff(self._sites.start).max())) + 1
         # Leaving a point out must never pay. Under a limit, it could otherwise buy a nest elsewhere.
-        worst = np.maximum(problem.crew, problem.cost[problem.start[1:] - 1])
+        worst = problem.dearest()
         self._penalty = 2 * float(problem.fixed.max() + (worst.sum() if problem.limited else worst.max())) or 1.0
 
     def from_fractions(self, z: Floats) -> Bools:
