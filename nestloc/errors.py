@@ -1,22 +1,40 @@
-"""The errors that nestloc raises. Each knows its exit code on the command line."""
+"""The errors that nestloc raises. Each knows its exit code on the command line.
 
-from collections.abc import Mapping, Sequence
+`nestloc.messages` shows how to write a message that speaks of an option.
+"""
+
+from collections.abc import Sequence
 from typing import Any, Self
 
-Remedy = Mapping[str, Any]
-"""Options to change together. None drops one, and a list adds to a repeatable one."""
+from nestloc.messages import Message
+from nestloc.messages import Remedy as Remedy
 
 
 class NestlocError(Exception):
     """Base of every error that nestloc raises on purpose."""
 
     exit_code = 1
+    message = Message()
+    """`str(error)`, in a form that the command line and the page can word in their own way."""
     remedies: tuple[Remedy, ...] = ()
-    """What the message advises, for a program to offer."""
+    """What the message advises, for a program to offer: each maps options to the values that would do."""
+
+    def __init__(self, *args: object) -> None:
+        if len(args) == 1 and isinstance(args[0], str):
+            self.message = Message(args[0])
+            args = (self.message,)
+        super().__init__(*args)
+        self.fixed_by(*self.message.remedies)
 
     def fixed_by(self, *remedies: Remedy) -> Self:
-        self.remedies += remedies
+        """Add remedies that the message does not spell out."""
+        for remedy in remedies:
+            if remedy not in self.remedies:
+                self.remedies += (remedy,)
         return self
+
+    def add_note(self, note: str) -> None:
+        super().add_note(Message(note))
 
 
 class InputError(NestlocError, ValueError):

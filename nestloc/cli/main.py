@@ -30,7 +30,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as end:
         return int(end.code or 0)
     except NestlocError as error:
-        tell(str(error), style="red")
+        tell(error.message, style="red")
         return error.exit_code
     except KeyboardInterrupt:
         return 130

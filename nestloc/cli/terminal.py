@@ -10,6 +10,7 @@ from rich.table import Table
 
 from nestloc.cli.flags import Given
 from nestloc.errors import NestlocError
+from nestloc.messages import as_flags, embedded, worded
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
@@ -25,8 +26,8 @@ def say(text: str = "") -> None:
 
 
 def tell(text: str, style: str | None = None) -> None:
-    """Progress, warnings and errors."""
-    stderr.print(text, style=style, soft_wrap=not stderr.is_terminal)
+    """Progress, warnings and errors. The options that they mention are spelt as flags."""
+    stderr.print(worded(text, as_flags), style=style, soft_wrap=not stderr.is_terminal)
 
 
 def print_json(document: Any) -> None:
@@ -54,5 +55,5 @@ def load(points: Path, given: Given) -> Instance:
             tell(note, style="yellow")
         raise
     for warning in instance.warnings:
-        tell(f"Warning: {warning}", style="yellow")
+        tell(f"Warning: {embedded(warning)}", style="yellow")
     return instance

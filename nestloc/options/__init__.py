@@ -12,6 +12,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from nestloc.errors import InputError
+from nestloc.messages import flag as flag
 
 
 @dataclasses.dataclass(frozen=True)
@@ -35,11 +36,6 @@ class Spec:
 def option(default: Any, help: str, **spec: Any) -> Any:
     """Declare a field of an `Options` dataclass. The keywords are those of `Spec`."""
     return dataclasses.field(default=default, metadata={"spec": Spec(help, **spec)})
-
-
-def flag(name: str) -> str:
-    """The command-line spelling of an option: `max_nests` is `--max-nests`."""
-    return "--" + name.replace("_", "-")
 
 
 @dataclasses.dataclass(frozen=True)

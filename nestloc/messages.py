@@ -1,0 +1,200 @@
+"""Errors, warnings and notes that speak of options, in words that suit whoever reads them.
+
+One option is `--radius 2.31` on the command line, `radius=2.31` in Python, and a labelled field on the page. So a
+message never spells an option. It is an f-string that mentions it with one of four functions:
+
+    named("radius")         the option alone
+    given(method="anneal")  with a value: one that the user gave, or an example such as `column="id=HEADER"`
+    advised(radius=2.31)    with a value that would do. That is a remedy, which the page offers as a button
+    to_drop("unit")         the option alone, where to drop it is a remedy
+
+>>> message = Message(f"No site is near. Use {advised(radius=2.31)} or more, or drop {to_drop('no_fly')}.")
+>>> print(message)
+No site is near. Use radius=2.31 or more, or drop `no_fly`.
+>>> print(worded(message, as_flags))
+No site is near. Use --radius 2.31 or more, or drop --no-fly.
+>>> message.remedies
+({'radius': 2.31}, {'no_fly': None})
+
+True is the value of a switch, and a list that of a repeatable option. Several keywords make one remedy.
+
+>>> print(worded(advised(column=["lon=E", "lat=N (deg)"], trust_coordinates=True), as_flags))
+--column lon=E --column "lat=N (deg)" --trust-coordinates
+
+The four functions return a placeholder, which may pass through any f-string or helper until `Message(text)` resolves
+it. nestloc's errors do that themselves, for their notes too. Whatever else keeps a text for the user, such as a list
+of warnings, must call `Message`. A message is a `str` in Python's wording, so within another it needs `embedded`:
+
+>>> print(worded(f"town.toml: {embedded(message)}", as_flags))
+town.toml: No site is near. Use --radius 2.31 or more, or drop --no-fly.
+"""
+
+import json
+import re
+import secrets
+import shlex
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, Self
+
+Remedy = Mapping[str, Any]
+"""Options to change together. None drops one, and a list adds to a repeatable one."""
+
+
+class Mention(NamedTuple):
+    """The options that a message speaks of at one place. One whose value is None is only named."""
+
+    options: dict[str, Any]
+    is_remedy: bool
+
+
+Wording = Callable[[Mapping[str, Any]], str]
+"""Puts the options of a mention into words: `as_keywords`, `as_flags` or `as_labels`."""
+
+_KEY = secrets.token_hex(8)
+"""Part of every placeholder. It is random, so that no file name or cell can pass for one."""
+_PLACEHOLDER = re.compile(f"<{_KEY}:([0-9a-f]+)>")
+_LABELS = {
+    "crs": "Coordinate system",
+    "capacity_hours": "Capacity",
+    "failure_prob": "Failure probability",
+    "manual_cost": "Crew cost",
+}
+
+
+def named(name: str) -> str:
+    return _placeholder(Mention({name: None}, is_remedy=False))
+
+
+def given(**options: Any) -> str:
+    return _placeholder(Mention(options, is_remedy=False))
+
+
+def advised(**options: Any) -> str:
+    return _placeholder(Mention(options, is_remedy=True))
+
+
+def to_drop(name: str) -> str:
+    return _placeholder(Mention({name: None}, is_remedy=True))
+
+
+class Message(str):
+    """A text in Python's wording, which remembers where it mentions options. It can be pickled."""
+
+    parts: tuple[str | Mention, ...]
+
+    def __new__(cls, text: str | BaseException = "") -> Self:
+        if isinstance(text, BaseException):
+            text = text.args[0] if text.args and isinstance(text.args[0], Message) else str(text)
+        if isinstance(text, Message):
+            return cls._of(text.parts)
+        pieces = _PLACEHOLDER.split(str(text))  # Words and placeholders take turns.
+        return cls._of(_mention(piece) if k % 2 else piece for k, piece in enumerate(pieces))
+
+    @classmethod
+    def _of(cls, parts: Iterable[str | Mention]) -> Self:
+        parts = tuple(parts)
+        message = str.__new__(cls, _joined(parts, as_keywords))
+        message.parts = parts
+        return message
+
+    @property
+    def mentions(self) -> list[Mention]:
+        return [part for part in self.parts if isinstance(part, Mention)]
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        return tuple(mention.options for mention in self.mentions if mention.is_remedy)
+
+    def as_json(self) -> list[Any]:
+        """For a file that is to be worded when it is read."""
+        return [part if isinstance(part, str) else part._asdict() for part in self.parts]
+
+    @classmethod
+    def from_json(cls, parts: Iterable[Any]) -> Self:
+        return cls._of(part if isinstance(part, str) else Mention(**part) for part in parts)
+
+
+def embedded(text: str | BaseException) -> str:
+    """A message or an error with its placeholders back, to be part of another message."""
+    return "".join(part if isinstance(part, str) else _placeholder(part) for part in Message(text).parts)
+
+
+def worded(text: str | BaseException, wording: Wording) -> str:
+    """A message or an error as one kind of reader is to see it. Any other text stays as it is."""
+    return _joined(Message(text).parts, wording)
+
+
+def as_keywords(options: Mapping[str, Any]) -> str:
+    """For Python."""
+    words = []
+    for name, value in options.items():
+        if isinstance(value, list) and len(value) == 1:
+            value = value[0]
+        if value is None:
+            words.append(f"`{name}`")
+        elif isinstance(value, str | list):
+            words.append(f"{name}={json.dumps(value, ensure_ascii=False)}")
+        else:
+            words.append(f"{name}={_plain(value)}")
+    return ", ".join(words)
+
+
+def as_flags(options: Mapping[str, Any]) -> str:
+    """For the command line."""
+    words = []
+    for name, values in options.items():
+        for value in values if isinstance(values, list) else [values]:
+            words.append(flag(name))
+            if value is not None and value is not True:
+                words.append(_shell_word(_plain(value)))
+    return " ".join(words)
+
+
+def as_labels(options: Mapping[str, Any]) -> str:
+    """For the page and the report."""
+    words = []
+    for name, value in options.items():
+        if value is None or value is True:
+            words.append(f"“{label(name)}”")
+        else:
+            values = value if isinstance(value, list) else [value]
+            words.append(f"“{label(name)}: {', '.join(map(_plain, values))}”")
+    return " with ".join(words)
+
+
+def flag(name: str) -> str:
+    """The command-line spelling of an option: `max_nests` is `--max-nests`."""
+    return "--" + name.replace("_", "-")
+
+
+def label(name: str) -> str:
+    """What the page calls an option's field: `max_nests` is "Max nests"."""
+    return _LABELS.get(name) or name.replace("_", " ").capitalize()
+
+
+def _placeholder(mention: Mention) -> str:
+    return f"<{_KEY}:{json.dumps(mention, default=_for_json).encode().hex()}>"
+
+
+def _for_json(value: Any) -> Any:
+    """NumPy's values become Python's, and anything else, such as a path, its text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _mention(digits: str) -> Mention:
+    return Mention(*json.loads(bytes.fromhex(digits)))
+
+
+def _joined(parts: Iterable[str | Mention], wording: Wording) -> str:
+    return "".join(part if isinstance(part, str) else wording(part.options) for part in parts)
+
+
+def _plain(value: Any) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _shell_word(text: str) -> str:
+    """Double quotes where they are enough, since every system's shell knows them."""
+    if re.fullmatch(r"[\w.,:=/+@%-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`!]|\\\\|\\$', text) else f'"{text}"'
