@@ -17,8 +17,10 @@ from .output.figures import plot_plan as plot_plan
 from .output.figures import plot_sweep as plot_sweep
 from .output.write import write as write
 from .problem.instance import Instance as Instance
+from .problem.result import PlanStatus as PlanStatus
 from .problem.result import Result as Result
 from .problem.result import Round as Round
+from .problem.result import StoppedBy as StoppedBy
 from .reading.arrays import from_arrays as from_arrays
 from .reading.arrays import from_distance_matrix as from_distance_matrix
 from .reading.read import read as read

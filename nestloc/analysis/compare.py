@@ -10,7 +10,7 @@ from nestloc.methods.solve import solve
 from nestloc.options import flag
 from nestloc.options.method import APPLIES, MethodOptions, resolve
 from nestloc.problem.instance import Instance
-from nestloc.problem.result import Result
+from nestloc.problem.result import PlanStatus, Result, StoppedBy
 
 INTERRUPTED = "Interrupted."
 
@@ -25,9 +25,14 @@ class Entry:
     """Why there is no result: the model was too large, say."""
     gap_to_best: float | None = None
 
+    @property
+    def status(self) -> PlanStatus:
+        """That of the result, or `failed` if there is none."""
+        return PlanStatus.FAILED if self.result is None else self.result.status
+
     def to_dict(self) -> dict[str, Any]:
         if self.result is None:
-            return {"method": self.method, "status": "failed", "error": self.error}
+            return {"method": self.method, "status": str(self.status), "error": self.error}
         return self.result.to_dict() | {"gap_to_best": self.gap_to_best}
 
 
@@ -65,7 +70,7 @@ def compare(
             entries.append(Entry(method, None, INTERRUPTED))
             break
         entries.append(Entry(method, result))
-        if result.stopped_by == "interrupt":
+        if result.stopped_by is StoppedBy.INTERRUPT:
             break
     if not (costs := [entry.result.total_cost for entry in entries if entry.result]):
         raise SolverError("\n".join(f"{entry.method}: {entry.error}" for entry in entries))

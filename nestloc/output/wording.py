@@ -3,19 +3,19 @@
 import math
 from collections.abc import Mapping
 
-from nestloc.problem.result import Result
+from nestloc.problem.result import PlanStatus, Result, StoppedBy
 
-_STOPS = {
-    "time_limit": " The search stopped at its time limit; more time may narrow this.",
-    "max_iterations": " The search stopped at its limit of iterations.",
-    "interrupt": " The search was interrupted.",
-    "solver_error": " The solver broke down before the search was finished.",
+_STOPS: dict[StoppedBy | None, str] = {
+    StoppedBy.TIME_LIMIT: " The search stopped at its time limit; more time may narrow this.",
+    StoppedBy.MAX_ITERATIONS: " The search stopped at its limit of iterations.",
+    StoppedBy.INTERRUPT: " The search was interrupted.",
+    StoppedBy.SOLVER_ERROR: " The solver broke down before the search was finished.",
 }
 _CHAINS = {
     None: "Each point has the best chain that the layout allows.",
-    "kept": "So were its chains, which keep the capacities.",
-    "gap": "No chains that keep the capacities are more than 0.01% cheaper.",
-    "time_limit": "Its chains are the best found that keep the capacities; better ones may exist.",
+    StoppedBy.KEPT: "So were its chains, which keep the capacities.",
+    StoppedBy.GAP: "No chains that keep the capacities are more than 0.01% cheaper.",
+    StoppedBy.TIME_LIMIT: "Its chains are the best found that keep the capacities; better ones may exist.",
 }
 
 
@@ -36,11 +36,12 @@ def count(number: int, noun: str) -> str:
 def verdict(result: Result) -> str:
     """What is known about how good the plan is."""
     if result.method == "evaluate":
-        return f"This layout was given, not searched for. {_CHAINS.get(result.stopped_by, _CHAINS['time_limit'])}"
-    stop = _STOPS.get(result.stopped_by or "", "")
+        chains = _CHAINS.get(result.stopped_by, _CHAINS[StoppedBy.TIME_LIMIT])
+        return f"This layout was given, not searched for. {chains}"
+    stop = _STOPS.get(result.stopped_by, "")
     if result.gap is None or result.lower_bound is None:
         return "This is the best plan found. Nothing is proven about how much cheaper a plan could be." + stop
-    if result.status == "optimal":
+    if result.status is PlanStatus.OPTIMAL:
         return "This plan is proven optimal: with these inputs, no plan is more than 0.01% cheaper."
     return (
         f"With these inputs no plan can cost less than {money(result.lower_bound)}, "

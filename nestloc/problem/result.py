@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,58 @@ from nestloc.problem.plan import NO_NEST, Costs, Plan
 FORMAT = 1
 OPTIMAL_GAP = 1e-4
 """A plan is called optimal when it is proven to be within this share of the best."""
+
+
+class PlanStatus(StrEnum):
+    """What is known about a plan. Each member is a string, and equals, prints and is stored as that string.
+
+    A `Result` is optimal or feasible. A row of `compare` or `sweep` that has no result is one of the other two.
+
+    >>> status = nestloc.solve(nestloc.example(43)).status
+    >>> status is nestloc.PlanStatus.OPTIMAL and status == "optimal"
+    True
+    """
+
+    OPTIMAL = "optimal"
+    """The plan is proven to cost at most 0.01% more than the best."""
+    FEASIBLE = "feasible"
+    """The plan keeps every rule, but a cheaper one may exist."""
+    INFEASIBLE = "infeasible"
+    """No plan exists."""
+    FAILED = "failed"
+    """The run ended with an error."""
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+class StoppedBy(StrEnum):
+    """Why a search ended. Each member is a string, and equals, prints and is stored as that string.
+
+    >>> result = nestloc.solve(nestloc.example(43), preset="paper", max_iterations=3)
+    >>> result.stopped_by is nestloc.StoppedBy.MAX_ITERATIONS and result.stopped_by == "max_iterations"
+    True
+    """
+
+    GAP = "gap"
+    """The plan was proven to be within `gap` of the best."""
+    TIME_LIMIT = "time_limit"
+    """The time limit passed."""
+    MAX_ITERATIONS = "max_iterations"
+    """The limit on rounds, steps or nodes was reached."""
+    STEP_SIZE = "step_size"
+    """The subgradient method's step factor fell below `min_step_factor`."""
+    TEMPERATURE = "temperature"
+    """Annealing cooled below `min_temperature`."""
+    INTERRUPT = "interrupt"
+    """Ctrl-C, a signal or the callback stopped the run."""
+    SOLVER_ERROR = "solver_error"
+    """The solver broke down. The plan is the best found before that."""
+    KEPT = "kept"
+    """`evaluate` kept the chains that it was given, since they fit the capacities."""
+
+    def __repr__(self) -> str:
+        return repr(self.value)
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -51,10 +104,10 @@ class Round:
 class Result:
     """A checked plan, what it costs, and how close to the best it is proven to be."""
 
-    status: str
+    status: PlanStatus
     """`optimal` with a proven gap of at most 0.01%, else `feasible`."""
-    stopped_by: str | None
-    """`gap`, `time_limit`, `max_iterations`, `step_size`, `temperature` and so on; None if nothing ran."""
+    stopped_by: StoppedBy | None
+    """Why the search ended; None if nothing was searched for."""
     method: str
     solver: str | None
     total_cost: float
@@ -68,6 +121,10 @@ class Result:
     options: dict[str, Any] = field(default_factory=dict, repr=False)
     """The problem and method options of the run."""
     trace: list[Round] = field(default_factory=list, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "status", _as_member(PlanStatus, self.status))
+        object.__setattr__(self, "stopped_by", _as_member(StoppedBy, self.stopped_by))
 
     @classmethod
     def checked(
@@ -86,7 +143,7 @@ class Result:
         sites = instance.sites.ids
         chains = ([sites[j] for j in chain if j != NO_NEST] for chain in plan.chains.tolist())
         return cls(
-            status="optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible",
+            status=PlanStatus.OPTIMAL if gap is not None and gap <= OPTIMAL_GAP else PlanStatus.FEASIBLE,
             total_cost=costs.total,
             lower_bound=bound,
             gap=gap,
@@ -104,7 +161,12 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
         document = {"format": FORMAT} | {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        return document | {"costs": asdict(self.costs), "trace": [asdict(row) for row in self.trace]}
+        return document | {
+            "status": str(self.status),
+            "stopped_by": None if self.stopped_by is None else str(self.stopped_by),
+            "costs": asdict(self.costs),
+            "trace": [asdict(row) for row in self.trace],
+        }
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "Result":
@@ -113,3 +175,8 @@ class Result:
         known["costs"] = Costs(**document["costs"])
         known["trace"] = [Round(**row) for row in document.get("trace", [])]
         return cls(**known)
+
+
+def _as_member(enum: type[StrEnum], value: Any) -> Any:
+    """The member that equals the value. Any other value stays, since a user's own method may give its own reason."""
+    return next((member for member in enum if member == value), value)

@@ -10,6 +10,7 @@ from typing import Any
 from nestloc.analysis.sweep import dask_worker
 from nestloc.analysis.sweep.run import Job, Outcome, Outcomes
 from nestloc.errors import InputError, SolverError
+from nestloc.problem.result import PlanStatus
 
 PATIENCE = 10
 """Seconds to wait for the scheduler, and then for its first worker."""
@@ -47,7 +48,7 @@ def _outcomes(client: Any, waiting: dict[Any, int], address: str) -> Outcomes:
             future = finished.get(timeout=1)
         except queue.Empty:
             if loss := _loss(client, address):
-                yield from ((number, Outcome("failed", message=loss)) for number in waiting.values())
+                yield from ((number, Outcome(PlanStatus.FAILED, message=loss)) for number in waiting.values())
                 return
         else:
             yield waiting.pop(future), _outcome(future)
@@ -85,7 +86,7 @@ def _outcome(future: Any) -> Outcome:
     try:
         return future.result()
     except Exception as error:
-        return Outcome("failed", message=f"The cluster lost this run. {type(error).__name__}: {error}")
+        return Outcome(PlanStatus.FAILED, message=f"The cluster lost this run. {type(error).__name__}: {error}")
 
 
 def _connect(distributed: Any, address: str) -> Any:

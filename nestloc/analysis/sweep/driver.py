@@ -17,13 +17,12 @@ from nestloc.analysis.sweep.store import FORMAT, Store
 from nestloc.analysis.sweep.table import sweep_sheet
 from nestloc.errors import InputError
 from nestloc.files import output_folder, require_replaceable, write_csv, write_json, write_together
-from nestloc.methods.runtime.backends import BROKE_DOWN
 from nestloc.methods.runtime.signals import postponed
 from nestloc.options.method import APPLIES, MethodOptions, resolve
 from nestloc.problem.capacity import refuse_idle_hours
 from nestloc.problem.instance import Instance
 from nestloc.problem.no_fly.zones import refuse_without_zones
-from nestloc.problem.result import Result
+from nestloc.problem.result import Result, StoppedBy
 
 _FILES = ("sweep.json", "sweep.csv", "sweep.png", "sweep.svg")
 """An earlier sweep's chart goes with its tables."""
@@ -139,7 +138,7 @@ class Sweep:
 
 def broke_down(result: Result | None) -> bool:
     """Whether this is only the plan found before the solver broke down. Such a run is tried again."""
-    return result is not None and result.stopped_by == BROKE_DOWN
+    return result is not None and result.stopped_by is StoppedBy.SOLVER_ERROR
 
 
 def _one_thread(given: dict[str, Any]) -> dict[str, Any]:

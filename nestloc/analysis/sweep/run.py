@@ -11,7 +11,7 @@ from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import Places
 from nestloc.problem.plan import crew_share, service
-from nestloc.problem.result import FORMAT, Result
+from nestloc.problem.result import FORMAT, PlanStatus, Result, StoppedBy
 
 Values = dict[str, float]
 
@@ -26,7 +26,7 @@ class Job(NamedTuple):
 class Outcome(NamedTuple):
     """What a worker sends back. The fields are those of `Run`."""
 
-    status: str
+    status: PlanStatus
     result: Result | None = None
     message: str | None = None
     visits_flown: float | None = None
@@ -45,7 +45,7 @@ class Run:
     """One row of a sweep."""
 
     varied: Values
-    status: str
+    status: PlanStatus
     """`optimal` or `feasible` as in a result; else `infeasible` or `failed`."""
     result: Result | None = None
     message: str | None = None
@@ -72,7 +72,7 @@ class Run:
                 "seconds",
                 "costs",
             )
-            document = {"format": FORMAT, "status": self.status, "message": self.message}
+            document = {"format": FORMAT, "status": str(self.status), "message": self.message}
             document |= dict.fromkeys(unknown) | {"nests": [], "assignments": {}}
         return document | {
             "varied": json_values(self.varied),
@@ -93,13 +93,13 @@ def perform(places: Places, job: Job) -> Outcome:
     try:
         result = solve(instance := Instance(places, job.problem, {}), **job.method)
     except InfeasibleError as error:
-        return Outcome("infeasible", message=str(error))
+        return Outcome(PlanStatus.INFEASIBLE, message=str(error))
     except NestlocError as error:
-        return Outcome("failed", message=str(error))
+        return Outcome(PlanStatus.FAILED, message=str(error))
     except Exception as error:
-        return Outcome("failed", message=f"{type(error).__name__}: {error}")
-    if result.stopped_by == "interrupt":
-        return Outcome("failed", message="The run was interrupted.")
+        return Outcome(PlanStatus.FAILED, message=f"{type(error).__name__}: {error}")
+    if result.stopped_by is StoppedBy.INTERRUPT:
+        return Outcome(PlanStatus.FAILED, message="The run was interrupted.")
     return Outcome.of(instance, result)
 
 

@@ -18,6 +18,7 @@ from nestloc.files import output_folder, write_json
 from nestloc.problem.check import check_plan
 from nestloc.problem.instance import Instance
 from nestloc.problem.places import Places
+from nestloc.problem.result import PlanStatus
 from nestloc.reading.results import parse_result
 
 FORMAT = 1
@@ -35,7 +36,7 @@ class Store:
 
     def save(self, job: Job, outcome: Outcome) -> None:
         """A failed run is not kept, so that the next sweep tries it again."""
-        if outcome.status != "failed":
+        if outcome.status is not PlanStatus.FAILED:
             result = outcome.result and outcome.result.to_dict()
             answer = {"status": outcome.status, "result": result, "message": outcome.message}
             write_json(self._path(job), {"format": FORMAT, "question": self._question(job), **answer})
@@ -59,8 +60,8 @@ class Store:
         return outcome
 
     def _checked(self, job: Job, stored: dict[str, Any], path: Path) -> Outcome | None:
-        if stored["status"] == "infeasible":
-            return Outcome("infeasible", message=str(stored["message"]))
+        if stored["status"] == PlanStatus.INFEASIBLE:
+            return Outcome(PlanStatus.INFEASIBLE, message=str(stored["message"]))
         result, instance = parse_result(stored["result"], path), Instance(self._places, job.problem, {})
         costs = check_plan(instance, result.plan(instance), result.total_cost)
         return Outcome.of(instance, dataclasses.replace(result, costs=costs))

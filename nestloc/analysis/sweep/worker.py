@@ -3,6 +3,7 @@
 import threading
 
 from nestloc.analysis.sweep.run import Job, Outcome
+from nestloc.problem.result import PlanStatus
 from nestloc_solvers import BackendError
 from nestloc_solvers.remote import RemoteFunction
 
@@ -18,11 +19,11 @@ class Pool:
     def perform(self, job: Job) -> Outcome:
         with self._lock:
             if self._closed:
-                return Outcome("failed", message="The sweep was stopped.")
+                return Outcome(PlanStatus.FAILED, message="The sweep was stopped.")
             try:
                 worker = self._idle.pop() if self._idle else Worker(self._solver)
             except BackendError as error:
-                return Outcome("failed", message=f"{error} Use fewer --workers.")
+                return Outcome(PlanStatus.FAILED, message=f"{error} Use fewer --workers.")
             self._busy.add(worker)
         outcome = worker.perform(job)
         with self._lock:
@@ -50,4 +51,4 @@ class Worker(RemoteFunction):
         try:
             return self(job)
         except BackendError as crash:
-            return Outcome("failed", message=str(crash))
+            return Outcome(PlanStatus.FAILED, message=str(crash))
