@@ -40,16 +40,14 @@ def read_common(table: OpenTable, needs_coordinates: bool) -> tuple[Keywords, Po
 def point_columns(table: OpenTable) -> Keywords:
     categories = _texts(table, "category")
     columns: Keywords = {"categories": categories, "visits_per_year": read_visits(table, categories)}
-    columns |= _amounts(table, ("minutes", "manual_cost_per_visit", "min_levels"))
-    if field := table.field("depot_distance"):
-        columns["depot_distance"] = quantities.lengths(table, field)
+    columns |= quantities.numeric_columns(table, "points")
     if "status" not in table.roles:
         _warn_of_site_columns(table)
     return columns
 
 
 def site_columns(table: OpenTable) -> Keywords:
-    columns = _amounts(table, SITE_NUMBERS)
+    columns: Keywords = quantities.numeric_columns(table, "sites")
     columns.update(status=read_statuses(table), zones=_texts(table, "zone"))
     if (field := table.field("radius")) and not field.unit:
         radii = columns["radius"][np.isfinite(columns["radius"])]
@@ -59,10 +57,6 @@ def site_columns(table: OpenTable) -> Keywords:
                 f"For metres, give {table.option('radius_m', field.header)}."
             )
     return columns
-
-
-def _amounts(table: OpenTable, roles: tuple[str, ...]) -> Keywords:
-    return {role: quantities.amounts(table, field) for role in roles if (field := table.field(role))}
 
 
 def _texts(table: OpenTable, role: str) -> tuple[str, ...] | None:

@@ -41,6 +41,11 @@ def key_of(header: str) -> str:
     return re.sub(r"[^\w%‰]|_", "", text.replace("/", "per"))
 
 
+def keys_of(names: str) -> list[str]:
+    """The keys of a role's list of names."""
+    return [name.replace("_", "") if name.isascii() else key_of(name) for name in names.split()]
+
+
 def words_of(header: str) -> list[str]:
     """Each Chinese character counts as a word.
 
@@ -62,12 +67,12 @@ def match_header(header: str, roles: tuple[str, ...]) -> Match | None:
                 return Match(role, rank=rank)
     for name, unit in _splits(key):
         for role, rank in _BY_KEY.get(name, ()):
-            if role in roles and (not unit or unit in ROLES[role].units):
+            if role in roles and (not unit or unit in ROLES[role].type.units):
                 return Match(role, _worth(role, unit, key), rank)
     for role in ("distance", "length"):
         if role in roles and (unit := key.removeprefix("total")) in units.KM:
             return Match(role, units.KM[unit], rank=9)
-    if "frequency" in roles and "between" in key and key in ROLES["frequency"].units:
+    if "frequency" in roles and "between" in key and key in ROLES["frequency"].type.units:
         return Match("frequency", _worth("frequency", key, key), WEAK)
     # `site_id` is an id and `POINT_X` an x, but the plain header wins where there are both.
     if (owned := _OWNER.sub("", key)) != key and (found := match_header(owned, roles)):
@@ -81,7 +86,7 @@ def match_header(header: str, roles: tuple[str, ...]) -> Match | None:
 
 def unit_in(text: str, role: str) -> Any:
     """The unit in any header: `Reach (m)`, `Rounds per week`, `Cost in thousand EUR, 2024`."""
-    known = ROLES[role].units
+    known = ROLES[role].type.units
     if not known or role in ("lon", "lat"):
         return None
     if (found := match_header(text, (role,))) and found.unit:
@@ -102,7 +107,7 @@ def unit_in(text: str, role: str) -> Any:
 
 
 def _worth(role: str, unit: str, key: str) -> Any:
-    worth = ROLES[role].units.get(unit)
+    worth = ROLES[role].type.units.get(unit)
     return period_of(key, unit, worth) if worth and role == "frequency" else worth
 
 
@@ -118,11 +123,12 @@ def _splits(key: str) -> Iterator[tuple[str, str]]:
 
 
 def _index() -> dict[str, list[tuple[str, int]]]:
+    """The roles that each key can name, with its rank there."""
     index: dict[str, list[tuple[str, int]]] = {}
     for name, role in ROLES.items():
-        ranked = [(0, key) for key in role.names.split()] + list(enumerate(role.fallbacks.split(), start=2))
-        for rank, key in ranked + [(WEAK, key) for key in role.weak.split()]:
-            index.setdefault(key if key.isascii() else key_of(key), []).append((name, rank))
+        ranked = [(0, key) for key in keys_of(role.names)] + list(enumerate(keys_of(role.fallbacks), start=2))
+        for rank, key in ranked + [(WEAK, key) for key in keys_of(role.weak)]:
+            index.setdefault(key, []).append((name, rank))
     return index
 
 

@@ -17,18 +17,6 @@ _MULTIPLE_OR_QUANTITY = re.compile(
     re.VERBOSE,
 )
 """`in 1,000 EUR` is a unit. `below 1,000 EUR` and `within 500 m` are quantities."""
-_SUBJECTS = {
-    "x": r"coord|easting|\bx\b|坐标",
-    "y": r"coord|northing|\by\b|坐标",
-    "radius": "radi|reach|半径",
-    "depot_distance": "distance|距离",
-    "distance": "distance|length|matrix|距离",
-    "length": "distance|length|距离|长度",
-    "failure_prob": "fail|probabilit|概率|故障",
-    "lifetime": "life|寿命",
-    "minutes": "duration|时长",
-    "capacity_hours": "capacity",
-}
 _ABOUT_MONEY = "cost|price|money|amount|成本|费|金额|元|円|원|руб|[$€£]|eur|usd|gbp|cny|rmb|dollar|yuan"
 _OTHER_MONEY = re.compile("budget|revenue|income|gdp|turnover|预算|收入|产值")
 
@@ -43,8 +31,8 @@ def unit_in_notes(notes: Sequence[str], role: str) -> tuple[Any, str] | None:
         text = without_quantities(note)
         for clause in _CLAUSE_END.split(text.replace("、", ";单位:") if text.startswith("单位") else text):
             key = key_of(clause)
-            only_a_unit = _LEAD.match(key) and _LEAD.sub("", key) in ROLES[role].units
-            is_about_it = role != "frequency" and re.search(_SUBJECTS.get(role, _ABOUT_MONEY), clause)
+            only_a_unit = _LEAD.match(key) and _LEAD.sub("", key) in ROLES[role].type.units
+            is_about_it = role != "frequency" and re.search(ROLES[role].in_notes or _ABOUT_MONEY, clause)
             is_meant = only_a_unit or (is_about_it and not _OTHER_MONEY.search(clause))
             if is_meant and (unit := unit_in(clause, role)) not in (None, 1):
                 return unit, note
@@ -57,9 +45,9 @@ def without_quantities(text: str) -> str:
 
 def unknown_remark(header: str, role: str) -> str | None:
     """What stands in a header's brackets, if the role has units and this is not just one of them."""
-    for remark in re.findall(r"[(\[]([^()\[\]]+)[)\]]", plain(header)) if ROLES[role].units else ():
+    for remark in re.findall(r"[(\[]([^()\[\]]+)[)\]]", plain(header)) if ROLES[role].type.units else ():
         key = key_of(remark)
-        is_known = not key or key in ROLES[role].units or _LEAD.sub("", key) in ROLES[role].units
+        is_known = not key or key in ROLES[role].type.units or _LEAD.sub("", key) in ROLES[role].type.units
         if not is_known and not (role in AXES and (systems_in(remark) or len(key) == 1)):
             return remark
     return None

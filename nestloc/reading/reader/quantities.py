@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.problem.arrays import Bools, Floats
-from nestloc.reading.reader.roles import AXES, ROLES
+from nestloc.reading.reader.roles import AXES, ROLES, numeric_roles
 from nestloc.reading.reader.table import Field, OpenTable
 from nestloc.reading.tables.cells import Percent, shown, text_of
 from nestloc.reading.values import units
@@ -23,34 +23,48 @@ Split = Callable[[str], tuple[str, float | None]]
 _INFINITE = frozenset({"inf", "+inf", "infinity", "∞", "unlimited"})
 _MAY_BE_THOUSANDS = re.compile(r"^\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*$", re.MULTILINE)
 _SURELY_DECIMAL = re.compile(r"\.(?!\d{3}\s*$)|^0\.", re.MULTILINE)
-_NUMERIC = {role for role, known in ROLES.items() if known.units}
+_NUMERIC = {role for role, known in ROLES.items() if known.type.units}
+
+
+def numeric_columns(table: OpenTable, name: str) -> dict[str, Floats]:
+    """By role, the plain numbers that a table has among those of the table `name`."""
+    columns = {}
+    for role in numeric_roles(name):
+        if field := table.field(role):
+            read = lengths if ROLES[role].type.kind == "distance" else amounts
+            columns[role] = read(table, field)
+    return columns
 
 
 def amounts(table: OpenTable, field: Field, *, required: bool = False) -> Floats:
     """A column of costs, times, counts or probabilities, or a radius. An empty cell is NaN."""
-    known = ROLES[field.role].units
+    role = ROLES[field.role]
+    known = role.type.units
     values, own_unit = parse(table, field, partial(units.split_quantity, units=known), required=required)
     bare = values[np.isnan(own_unit) & (values > 0)]
     values = scaled(values, own_unit, field.unit or 1.0)
-    if field.role == "failure_prob":
+    if role.type.kind == "probability":
         refuse(table, field, values >= 1, "is not a probability below 1. Write 20% as 0.2 or as 20%")
         if field.unit == 0.01 and bare.size and bare.max() < 1:
             table.context.warn(
                 f"{table.source}, column '{field.header}': {bare.max():g} is read as {bare.max():g}%. If it means "
-                f"{100 * bare.max():g}%, give {table.option('failure_prob_share', field.header)}."
+                f"{100 * bare.max():g}%, give {table.option(f'{field.role}_share', field.header)}."
             )
     if "$" in known and (field.unit or 1) >= 1000 and (whole := np.flatnonzero(own_unit == 1)).size:
         table.context.warn(
             f"{table.place(whole[0])}, column '{field.header}': {shown(field.cells[whole[0]])} is read as it stands, "
             f"and not times {field.unit:,.0f} as the header says. If the header is right, remove the currency."
         )
-    if field.role == "lifetime":
-        refuse(table, field, values == 0, "is no lifetime. It must be more than 0")
-    refuse_negative(table, field, values, allow_inf=field.role in ("radius", "capacity_hours"))
-    if field.role == "min_levels":
+    if not role.allow_zero:
+        refuse(table, field, values == 0, f"is no {field.role}. It must be more than 0")
+    refuse_negative(table, field, values, allow_inf=role.allow_inf)
+    if role.type.kind == "whole number":
         refuse(table, field, values % 1 > 0, "is not a whole number. Give a count of nests, such as 0, 1 or 2")
-    unit = _km_note(field.unit or 1.0) if field.role == "radius" else f"× {field.unit:g}" if field.unit else ""
-    unit = "" if field.role == "minutes" and field.unit == 1 else unit
+    unit = ""
+    if role.type.unit == "km":
+        unit = _km_note(field.unit or 1.0)
+    elif field.unit and (role.type.unit, field.unit) != ("minutes", 1):
+        unit = f"× {field.unit:g}"
     empty = int(np.isnan(values).sum())
     table.use(field, "; ".join(filter(None, [unit, f"{empty:,} empty" if empty else ""])))
     return values
@@ -121,7 +135,7 @@ def parse(
         for k, cell in enumerate(cells):
             if isinstance(cell, float):
                 values[k] = cell
-                if isinstance(cell, Percent) and field.role == "failure_prob":
+                if isinstance(cell, Percent) and ROLES[field.role].type.kind == "probability":
                     own_unit[k] = 1.0
                 continue
             if (key := (_is_number(cell), text_of(cell))) not in seen:

@@ -7,7 +7,7 @@ import numpy as np
 from nestloc.problem.places import STATUSES
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.headers import words_of
-from nestloc.reading.reader.roles import FLAGS
+from nestloc.reading.reader.roles import STATUS_FLAGS
 from nestloc.reading.reader.table import Field, OpenTable
 from nestloc.reading.tables.cells import Column, text_of
 from nestloc.reading.values.numbers import MISSING, YES_OR_NO, plain
@@ -25,7 +25,7 @@ _NEARLY_ALL = 0.75
 
 def read_statuses(table: OpenTable) -> tuple[str, ...] | None:
     statuses = _from_words(table)
-    for status in FLAGS:
+    for status in STATUS_FLAGS:
         field = table.field(status)
         # In a list of points, `existing` more likely speaks of the place than of a nest.
         if field is not None and (field.rank < 0 or (table.name == "sites" and _is_yes_or_no(field.cells))):

@@ -10,13 +10,11 @@ from nestloc.reading.reader.context import Choice, Context, listing
 from nestloc.reading.reader.headers import key_of, match_header, unit_in
 from nestloc.reading.reader.likeness import HINT, MISSPELT, OPPOSITES, likeness
 from nestloc.reading.reader.notes import unit_in_notes, unknown_remark, without_quantities
-from nestloc.reading.reader.roles import FLAGS, ROLES, SITE_NUMBERS
+from nestloc.reading.reader.roles import ROLES, STATUS_FLAGS
 from nestloc.reading.tables.cells import Column, Request, Row, shown, text_of
 from nestloc.reading.tables.layers import SHAPEFILE
 from nestloc.reading.tables.source import open_table
 
-_COSTLY_IF_MISSED = (*SITE_NUMBERS, "manual_cost_per_visit", "depot_distance", "frequency")
-_WORTH_A_WARNING = (*_COSTLY_IF_MISSED, "status", "category", "minutes", "min_levels", "oneway")
 _DBF_NAME = 10
 """A shapefile cuts its headers to this many letters."""
 
@@ -79,10 +77,10 @@ class OpenTable:
 
     def unit_around(self, role: str, header: str = "", remark: str = "") -> tuple[Any, str] | None:
         """The unit in a second header row or in a note, and the text that names it. None if it changes nothing."""
-        known = ROLES[role].units
+        column_type = ROLES[role].type
         heading = without_quantities(f"{header} ({remark})")
         found = (unit, remark) if remark and (unit := unit_in(heading, role)) else None
-        if found is None and known and not (self.context.options.unit and "km" in known and role != "radius"):
+        if found is None and column_type.units and not (self.context.options.unit and column_type.kind == "distance"):
             found = unit_in_notes(self.cells.notes, role)
         return None if found is None or found[0] == 1 else found
 
@@ -175,7 +173,7 @@ class OpenTable:
         headers = [text_of(cell) for cell in row[:200]]
         chosen = {key_of(choice.header): choice.role for choice in self._choices if choice.header}
         roles = {found.role for header in headers if (found := match_header(header, self.roles))}
-        roles -= set(FLAGS)  # These words fill cells too.
+        roles -= set(STATUS_FLAGS)  # These words fill cells too.
         return len(roles | {chosen[key] for key in map(key_of, headers if chosen else []) if key and key in chosen})
 
     def _assign(self) -> list[Field]:
@@ -234,7 +232,8 @@ class OpenTable:
         """A header that is nearly that of a role, in a table that lacks the role, may be a misspelling."""
         if self.has_role(header):
             return
-        unfilled = [r for r in self.roles if r in _WORTH_A_WARNING and r not in self._settled and not self.fields(r)]
+        checked = [role for role in self.roles if ROLES[role].if_misspelt != "ignore"]
+        unfilled = [role for role in checked if role not in self._settled and not self.fields(role)]
         score, role = max(((likeness(header, role), role) for role in unfilled), default=(0, ""))
         if score >= HINT:
             use = f"Give {self.option(role, header)} to use it"
@@ -244,7 +243,7 @@ class OpenTable:
                 f"{self.source}: the column '{header}' is not used, but looks like {role}. "
                 f"{use}, or {self.option(role, 'none')} if it is something else."
             )
-            if score >= MISSPELT and role in _COSTLY_IF_MISSED:
+            if score >= MISSPELT and ROLES[role].if_misspelt == "refuse":
                 raise InputError(message)
             self.context.warn(message)
 

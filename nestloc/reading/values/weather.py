@@ -1,4 +1,4 @@
-"""The words of weather records: what their columns are called, and their units."""
+"""The units of weather records, and how they are spelt."""
 
 WIND_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600, "0.1 m/s": 0.1}
 """In m/s."""
@@ -39,45 +39,4 @@ UNIT_IN_NAME = {"sknt": "kn", "p01i": "in/h", "p01m": "mm/h"}
 
 IN_A_ROW_OF_UNITS = {*WIND_UNITS, *RAIN_UNITS, "kt", "kts", "knots", "mm/hr", "in/hr", "inch", "inches", "utc"}
 
-_CLOCKS = {key: key for key in ("utc", "gmt", "local", "lst", "iso")}
-
-
-def _at_10_m(keys: str) -> str:
-    return " ".join(key + height for key in keys.split() for height in ("", "10m"))
-
-
-COLUMNS: dict[str, tuple[str, str, dict[str, str]]] = {
-    "station": (
-        "station 站号 站点",
-        "stationid stationsid stationcode stn icao origin airport stationname locationid siteid site location city "
-        "cityname zone name 站名",
-        {},
-    ),
-    "time": (
-        "datetime datepertime timestamp timehour 观测时间",
-        "time valid validtime obstime observationtime messdatum dtiso dt zeit uhrzeit 时间",
-        _CLOCKS,
-    ),
-    "date": ("date yyyymmdd datum 日期", "", _CLOCKS),
-    "year": ("year 年", "yr", {}),
-    "month": ("month 月", "mo", {}),
-    "day": ("day 日", "dy", {}),
-    "hour": ("hour 时", "hr hh", _CLOCKS),
-    "minute": ("minute 分", "", {}),
-    "wind": (
-        _at_10_m("windspeed windspd hourlywindspeed meanwindspeed avgwindspeed windgeschwindigkeit 风速 平均风速"),
-        "wspd sknt meanwind windavg ws wind",
-        WIND_KEYS,
-    ),
-    "gust": (
-        _at_10_m("gust gusts windgust windgusts gustspeed windgustspeed hourlywindgustspeed 阵风 阵风风速 极大风速"),
-        "wpgt gst maxgust peakgust windböe böen",
-        WIND_KEYS,
-    ),
-    "rain": (
-        "precipitation precip prcp precipamount hourlyprecipitation niederschlag 降水 降水量",
-        "p01m p01i rain rainfall rain1h hourlyrain rainrate preciprate precipitationrate 降雨量 雨量",
-        RAIN_KEYS,
-    ),
-}
-"""By role: the keys of the headers that name it, those that are taken where none does, and its units."""
+CLOCKS = {key: key for key in ("utc", "gmt", "local", "lst", "iso")}

@@ -11,11 +11,11 @@ from nestloc.problem.arrays import Ints
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.context import Context
+from nestloc.reading.reader.roles import roles_of
 from nestloc.reading.reader.table import Field, OpenTable, column_option
 from nestloc.reading.tables.cells import text_of
 from nestloc.reading.values import times
 from nestloc.reading.values.numbers import LONGEST, plain
-from nestloc.reading.values.weather import COLUMNS
 from nestloc.reading.weather.options import WeatherOptions
 
 ONLY_STATION = "all"
@@ -27,7 +27,7 @@ class WeatherTable(OpenTable):
         how = ReadOptions(
             column=options.column, sheet=options.sheet, encoding=options.encoding, decimal=options.decimal
         )
-        super().__init__(Context(how, math.inf, {"weather": tuple(COLUMNS)}), given, "weather")
+        super().__init__(Context(how, math.inf, {"weather": roles_of("weather")}), given, "weather")
         self.options = options
 
     def option(self, role: str, header: str = "HEADER") -> str:
