@@ -1,6 +1,6 @@
-"""What a program can see of nestloc: arguments, attributes, and the columns and keys of what it writes.
+"""What a program can see of nestloc: names, arguments, attributes, flags, and the columns and keys of its files.
 
-`python -m tests.surface > FILE` records it at a release. `test_promises.py` holds every later one to that record.
+`python -m tests.surface FOLDER` records it at a release. `test_promises.py` holds every later one to that record.
 """
 
 import contextlib
@@ -10,14 +10,36 @@ import inspect
 import io
 import json
 import re
+import sys
 import tempfile
 from pathlib import Path
 
 import nestloc
 import nestloc_solvers
 from nestloc.cli.main import run
+from tests import headers
 
-SCENARIO = Path(__file__).parent / "stored" / "format-1" / "scenario.toml"
+STORED = Path(__file__).parent / "stored"
+SCENARIO = STORED / "format-1" / "scenario.toml"
+WIDER = {name: STORED / "a07122d" / name / "scenario.toml" for name in ("zones", "combined")}
+"""Between them, they use all that goes beyond the paper."""
+INPUTS = STORED / "a07122d" / "inputs"
+
+
+def flags():
+    """Of each command, going by its help. Those of `nestloc` itself are under `--help`."""
+    commands = re.findall(r"^  (\w+) ", _printed("--help").partition("Commands:")[2], re.MULTILINE)
+    return {command: [flag for flag, _ in _help_entries(command)] for command in ["--help", *commands]}
+
+
+def choices():
+    """The values of each flag that takes one from a list."""
+    found = {}
+    for command in flags():
+        for flag, text in _help_entries(command):
+            if listed := re.search(r"One of: (.*?)\.(?: |$)", text):
+                found[f"{command} {flag}"] = listed[1].replace("- ", "-").split(", ")
+    return found
 
 
 def arguments():
@@ -35,7 +57,7 @@ def arguments():
 
 
 def keywords():
-    """What each function accepts as `**options`, going by the list in its error for an unknown one."""
+    """What each function accepts by name: its signature, and the list in its error for an unknown option."""
     instance, result = _solved()
     calls = {
         "read": lambda **k: nestloc.read(SCENARIO, **k),
@@ -51,12 +73,10 @@ def keywords():
         "write": lambda **k: nestloc.write(instance, result, "", **k),
         "Relaxation": lambda **k: nestloc.Relaxation(instance, **k),
     }
-    found = {}
+    found, signatures = {}, arguments()
     for name, call in calls.items():
-        try:
-            call(qqq=1)
-        except nestloc.InputError as error:
-            found[name] = sorted(re.search(r"The options are: (.*)\.", str(error))[1].split(", "))
+        listed = re.search(r"The options are: (.*)\.", str(_raised(call, qqq=1)))[1].split(", ")
+        found[name] = sorted({*listed, *(p for p, kind, _ in signatures[name] if kind == "KEYWORD_ONLY")})
     return found
 
 
@@ -71,15 +91,20 @@ def attributes():
         "Instance.places": instance.places,
         "Instance.options": instance.options,
         "Instance.reach": instance.reach,
+        "Instance.places.provenance": instance.places.provenance[0],
         "Result": result,
         "Result.costs": result.costs,
         "Result.plan": result.plan(instance),
         "Round": result.trace[0],
         "Relaxation": nestloc.Relaxation(instance),
-        "InfeasibleError": nestloc.InfeasibleError(""),
+        "NestlocError": nestloc.NestlocError(""),
+        "InputError": _raised(nestloc.read, SCENARIO, radius=-1),
+        "InfeasibleError": _raised(nestloc.solve, instance.with_options(radius=0.01)),
+        "SolverError": nestloc.SolverError(""),
         "compare": nestloc.compare(instance, ["exact"])[0],
         "simulate": simulation,
         "simulate.losses": simulation.losses[0],
+        "simulate.zone_stress": nestloc.simulate(instance, result.nests, draws=2, zone_failure_prob=0.01).zone_stress,
         "sweep": nestloc.sweep(instance, {"radius": [0.01]})[0],
         "Settings": nestloc_solvers.Settings(),
         "Outcome": nestloc_solvers.Outcome(nestloc_solvers.Status.SOLVED),
@@ -88,32 +113,64 @@ def attributes():
         "Status": nestloc_solvers.Status,
     }
     found = {name: [a for a in dir(thing) if not a.startswith("_")] for name, thing in things.items()}
-    found["InfeasibleError"] = sorted(set(found["InfeasibleError"]) - set(dir(ValueError)))
-    models = {"paper": (instance, "paper"), "chain": (instance, "strong"), "level": (nestloc.example(43), "strong")}
-    return found | {f"{name} model": sorted(nestloc.build_model(*how).component_map()) for name, how in models.items()}
+    for name, thing in things.items():
+        if isinstance(thing, Exception):
+            found[name] = sorted(set(found[name]) - set(dir(ValueError)))
+    return found | _model_components(instance)
+
+
+def _model_components(unequal):
+    equal, capacity = nestloc.example(43), {"capacity_hours": 8, "min_levels": 0}
+    models = {
+        "paper model": (unequal, "paper"),
+        "chain model": (unequal, "strong"),
+        "level model": (equal, "strong"),
+        "paper model with capacity": (unequal.with_options(**capacity), "paper"),
+        "chain model with capacity": (unequal.with_options(**capacity), "strong"),
+        "level model with capacity": (equal.with_options(**capacity), "strong"),
+        **{f"chain model of {name}": (nestloc.read(scenario), "strong") for name, scenario in WIDER.items()},
+    }
+    return {name: sorted(nestloc.build_model(*how).component_map()) for name, how in models.items()}
 
 
 def outputs():
     """The columns of each table, in order, and the keys of each JSON document."""
+    found = _written(
+        lambda out: [
+            *_planning(SCENARIO, out),
+            ["generate", "--points", 3, "--out", out / "town"],
+            ["solvers"],
+            ["outages", INPUTS / "weather.csv", "--max-wind", 12, "--max-rain", 2, "--to", out / "outages.csv"],
+            ["places", INPUTS / "town.osm", "--take", "amenity=school", "--to", out / "places.csv"],
+        ]
+    )
+    for name, scenario in WIDER.items():
+        written = _written(lambda out, scenario=scenario: _planning(scenario, out))
+        found |= {f"{name}: {file}": fields for file, fields in written.items()}
+    return found
+
+
+def _planning(scenario, out):
+    layout = ["--plan", out / "result.json"]
+    return [
+        ["solve", scenario, "--out", out],
+        ["simulate", scenario, *layout, "--draws", 2, "--out", out],
+        ["evaluate", scenario, *layout],
+        ["compare", scenario, "--methods", "exact", "--out", out],
+        ["sweep", scenario, "--vary", "radius=0.01,1.5", "--out", out],
+        ["check", scenario],
+        ["export", scenario, "--to", out / "model.lp"],
+    ]
+
+
+def _written(commands_for):
     import openpyxl
 
     found = {}
     with tempfile.TemporaryDirectory() as scratch:
-        out, layout = Path(scratch), ["--plan", Path(scratch) / "result.json"]
-        for command in (
-            ["solve", SCENARIO, "--out", out],
-            ["simulate", SCENARIO, *layout, "--draws", 2, "--out", out],
-            ["evaluate", SCENARIO, *layout],
-            ["compare", SCENARIO, "--methods", "exact", "--out", out],
-            ["sweep", SCENARIO, "--vary", "radius=0.01,1.5", "--out", out],
-            ["check", SCENARIO],
-            ["export", SCENARIO, "--to", out / "model.lp"],
-            ["generate", "--points", 3, "--out", out / "town"],
-            ["solvers"],
-        ):
-            with contextlib.redirect_stdout(io.StringIO()) as printed:
-                assert run([*map(str, command), "--json"]) == 0
-            found[f"{command[0]} --json"] = sorted(_keys(json.loads(printed.getvalue())))
+        out = Path(scratch)
+        for command in commands_for(out):
+            found[f"{command[0]} --json"] = sorted(_keys(json.loads(_printed(*command, "--json"))))
         for path in sorted(out.glob("*.*json")):
             found[path.name] = sorted(_keys(json.loads(path.read_bytes())))
         for path in sorted(out.glob("*.csv")):
@@ -121,6 +178,27 @@ def outputs():
         for sheet in openpyxl.load_workbook(out / "plan.xlsx"):
             found[f"plan.xlsx {sheet.title}"] = [cell.value for cell in sheet[1] if cell.value]
     return found
+
+
+def _printed(*command):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert run(list(map(str, command))) == 0, command
+    return printed.getvalue()
+
+
+def _help_entries(command):
+    """Each flag of a command, with the text beside it."""
+    for entry in re.findall(r"^  (-.*(?:\n   +.*)*)", _printed(command, "--help"), re.MULTILINE):
+        for flag in re.findall(r"(?<!\S)-[\w-]+", re.split(r"\s{2,}", entry)[0]):
+            yield flag, " ".join(entry.split())
+
+
+def _raised(function, *positional, **named):
+    try:
+        function(*positional, **named)
+    except nestloc.NestlocError as error:
+        return error
+    raise AssertionError(f"{function} raised no error")
 
 
 def _solved():
@@ -146,11 +224,19 @@ def _keys(value, path=""):
     return {key for name, item in value.items() for key in (path + name, *_keys(item, f"{path}{name}."))}
 
 
-if __name__ == "__main__":
-    lines = [
-        f'"{part.__name__}": {{\n'
-        + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in part().items())
+def record(folder):
+    parts = {part.__name__: part() for part in (arguments, keywords, attributes, choices, outputs)}
+    parts["headers"] = headers.understood()
+    blocks = [
+        f'"{name}": {{\n'
+        + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in part.items())
         + "\n}"
-        for part in (arguments, keywords, attributes, outputs)
+        for name, part in parts.items()
     ]
-    print("{" + ",\n".join(lines) + "}")
+    (folder / "surface.json").write_text("{" + ",\n".join(blocks) + "}\n", encoding="utf-8")
+    (folder / "flags.txt").write_text("".join(f"{command} {' '.join(own)}\n" for command, own in flags().items()))
+    (folder / "public-names.txt").write_text("".join(f"{name}\n" for name in sorted(nestloc.__all__)))
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))
