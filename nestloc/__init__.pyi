@@ -1,12 +1,18 @@
 # The public names. Type checkers read this file, and so does __init__.py.
 
+from .analysis.compare import ComparisonRow as ComparisonRow
 from .analysis.compare import compare as compare
 from .analysis.evaluate import evaluate as evaluate
+from .analysis.losses import NestLoss as NestLoss
+from .analysis.simulate import Sample as Sample
+from .analysis.simulate import Simulation as Simulation
 from .analysis.simulate import simulate as simulate
 from .analysis.sweep import sweep as sweep
+from .analysis.sweep.run import SweepRow as SweepRow
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
 from .errors import NestlocError as NestlocError
+from .errors import PlanError as PlanError
 from .errors import SolverError as SolverError
 from .methods.lagrangian.relaxation import Relaxation as Relaxation
 from .methods.milp.formulations import build_model as build_model
@@ -17,6 +23,14 @@ from .output.figures import plot_plan as plot_plan
 from .output.figures import plot_sweep as plot_sweep
 from .output.write import write as write
 from .problem.instance import Instance as Instance
+from .problem.options import ProblemOptions as ProblemOptions
+from .problem.places import Places as Places
+from .problem.places import Points as Points
+from .problem.places import Sites as Sites
+from .problem.places import Table as Table
+from .problem.plan import Costs as Costs
+from .problem.plan import Plan as Plan
+from .problem.reach import Reach as Reach
 from .problem.result import PlanStatus as PlanStatus
 from .problem.result import Result as Result
 from .problem.result import Round as Round

@@ -3,15 +3,20 @@
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from nestloc.errors import InputError
 from nestloc.files import output_folder, write_csv, write_together
+from nestloc.messages import named
+from nestloc.options.keywords import ExampleKeywords
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem.arrays import Floats
 from nestloc.problem.geometry import EARTH_RADIUS_KM
 from nestloc.problem.instance import Instance
+from nestloc.problem.options import ProblemOptions
+from nestloc.reading.options import ReadOptions
 from nestloc.reading.read import read
 
 
@@ -43,9 +48,9 @@ _MIDDLE = np.array([121.58, 38.93])
 def generate(points: int, seed: int, folder: str | Path) -> list[Path]:
     """Write points.csv, depots.csv, and sites.csv with unequal failure probabilities and costs."""
     if not 1 <= points <= MAX_POINTS:
-        raise InputError(f"--points must be between 1 and {MAX_POINTS:,}, not {points}.")
+        raise InputError(f"{named('points')} must be between 1 and {MAX_POINTS:,}, not {points}.")
     if seed < 0:
-        raise InputError(f"--seed must be at least 0, not {seed}.")
+        raise InputError(f"{named('seed')} must be at least 0, not {seed}.")
     rng = np.random.default_rng(seed)
     half_side = np.sqrt(points / _POINTS_PER_KM2) / 2
     km = _scatter(rng, points, half_side)
@@ -84,7 +89,7 @@ def generate(points: int, seed: int, folder: str | Path) -> list[Path]:
     paths = [output_folder(folder) / f"{name}.csv" for name in tables]
     for path in paths:
         if path.exists() and not _is_generated(path, tables[path.stem][0]):
-            raise InputError(f"{path}: this file was not generated, and would be lost. Choose another --out.")
+            raise InputError(f"{path}: this file was not generated, and would be lost. Choose another {named('out')}.")
 
     def write_files(drafts: Path) -> None:
         for path, table in zip(paths, tables.values(), strict=True):
@@ -105,10 +110,15 @@ def example_folder(size: int) -> Path:
     return Path(installed.submodule_search_locations[0]) / checkout.name
 
 
-def example(size: int = 117, *, unequal: bool = False, **problem_options: Any) -> Instance:
+@shows_keywords(ReadOptions, ProblemOptions)
+def example(size: int = 117, *, unequal: bool = False, **problem_options: Unpack[ExampleKeywords]) -> Instance:
     """A bundled synthetic town of 43, 117 or 285 points.
 
-    With `unequal`, each site has its own failure probability and cost.
+    With `unequal`, each site has its own failure probability and cost. The keywords are those of `read`.
+
+    >>> town = nestloc.example(43, radius=3)
+    >>> len(town.points), town.options.radius
+    (43, 3.0)
     """
     folder = example_folder(size)
     sites = folder / "sites.csv" if unequal else None

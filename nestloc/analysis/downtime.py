@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import Message, advised, given, named, to_drop
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.reading.weather.options import WeatherOptions
 from nestloc.reading.weather.records import Records
@@ -19,6 +20,8 @@ _DECIMALS = 9
 
 @dataclass(frozen=True)
 class Downtime:
+    """The hours in which each station was beyond the limits, and what was left out of the records."""
+
     stations: list[str]
     hours: Ints
     """Those that every station recorded, counted from 1970."""
@@ -50,7 +53,7 @@ def downtime(records: Records, limits: WeatherOptions, warn: Callable[[str], Non
     An hour counts only if every station has a reading for every limit. To keep those in which one reading is over
     its limit and the other is missing would favour the bad hours.
     """
-    grouped, count = _Grouped(records), len(records.stations)
+    grouped, count = _HourlyRecords(records), len(records.stations)
     source = records.provenance.source
     hourly = []
     if limits.max_wind is not None:
@@ -59,11 +62,15 @@ def downtime(records: Records, limits: WeatherOptions, warn: Callable[[str], Non
     if limits.max_rain is not None:
         hourly.append(("rain", _hourly_rain(records, grouped, limits.max_rain, warn), limits.max_rain))
     for name, values, _ in hourly:
-        for k in np.setdiff1d(np.arange(count), grouped.station[~np.isnan(values)])[:1]:
-            others = "choose the others with --station" if count > 1 else f"name the column with --column {name}=HEADER"
+        unread = np.setdiff1d(np.arange(count), grouped.station[~np.isnan(values)])
+        if unread.size:
+            if count > 1:
+                others = f"choose the others with {named('station')}"
+            else:
+                others = f"name the column with {given(column=f'{name}=HEADER')}"
             raise InputError(
-                f"{source}: the station '{records.stations[k]}' has no usable reading of {name}. "
-                f"Drop --max-{name}, or {others}."
+                f"{source}: the station '{records.stations[unread[0]]}' has no usable reading of {name}. "
+                f"Drop {to_drop(f'max_{name}')}, or {others}."
             )
     is_known = np.all([~np.isnan(values) for _, values, _ in hourly], axis=0)
     is_down = np.any([_is_over(values, limit) for _, values, limit in hourly], axis=0)
@@ -75,7 +82,7 @@ def downtime(records: Records, limits: WeatherOptions, warn: Callable[[str], Non
     if not hours.size:
         raise InputError(
             f"{source}: there is no hour with all readings at every station; {fewest}. "
-            "Choose stations with --station, or drop a limit."
+            f"Choose stations with {named('station')}, or drop a limit."
         )
     if len(hours) < (1 - MANY_LEFT_OUT) * span:
         warn(
@@ -88,7 +95,7 @@ def downtime(records: Records, limits: WeatherOptions, warn: Callable[[str], Non
     return Downtime(records.stations, hours, down, span, missing, impossible, grouped.repeated, grouped.within_the_hour)
 
 
-class _Grouped:
+class _HourlyRecords:
     """The records in order of station and time, with one entry of `station` and `hour` for each pair that occurs."""
 
     def __init__(self, records: Records) -> None:
@@ -121,12 +128,12 @@ class _Grouped:
         return np.fmax.reduceat(values[self._order], self._times)
 
 
-def _hourly_rain(records: Records, grouped: _Grouped, limit: float, warn: Callable[[str], None]) -> Floats:
+def _hourly_rain(records: Records, grouped: _HourlyRecords, limit: float, warn: Callable[[str], None]) -> Floats:
     rain, source = records.readings["rain"], records.provenance.source
     largest = grouped.largest(rain.values)
     if not rain.adds_up:
         return largest
-    total, as_rate = grouped.total(rain.values), f"--rain-unit {rain.unit}/h"
+    total, as_rate = grouped.total(rain.values), advised(rain_unit=f"{rain.unit}/h")
     by_adding = _is_over(total, limit) & ~_is_over(largest, limit)
     for k, name in enumerate(records.stations):
         if len(steps := grouped.steps(k)) < 2:
@@ -134,13 +141,15 @@ def _hourly_rain(records: Records, grouped: _Grouped, limit: float, warn: Callab
         if np.mean(steps >= 2 * HOUR) > 0.9:
             raise InputError(
                 f"{source}: the records of '{name}' are {np.median(steps) / HOUR:g} hours apart, so they do not tell "
-                f"the rain of an hour. If each does hold that, give {as_rate}. Otherwise drop --max-rain."
+                f"the rain of an hour. If each does hold that, give {as_rate}. Otherwise drop {to_drop('max_rain')}."
             )
         if np.median(steps) > HOUR / 2 and (doubtful := by_adding[grouped.station == k].sum()):
             warn(
-                f"{source}: '{name}' has extra records between its hourly ones, and adding up their rain puts "
-                f"{doubtful:,} more hours over the limit. If each holds the hour's rain so far, as in airport reports, "
-                f"give {as_rate}."
+                Message(
+                    f"{source}: '{name}' has extra records between its hourly ones, and adding up their rain puts "
+                    f"{doubtful:,} more hours over the limit. If each holds the hour's rain so far, "
+                    f"as in airport reports, give {as_rate}."
+                )
             )
     return total
 

@@ -10,10 +10,17 @@ from nestloc.problem.plan import NO_NEST, Plan, point_costs, service
 
 @dataclass(frozen=True)
 class NestLoss:
-    """One nest is down for the whole horizon. It is still paid for, and every chain simply skips it."""
+    """What it costs if one nest is down for the whole horizon. It is still paid for, and every chain skips it.
+
+    >>> town = nestloc.from_distance_matrix([[1]], 1, years=1, failure_prob=0, manual_cost_per_visit=30)
+    >>> nestloc.simulate(town, ["1"]).losses  # A visit by a crew at 30 replaces a flight at 1.
+    [NestLoss(nest='1', extra_cost=29.0, points_affected=1, points_left_to_crews=1)]
+    """
 
     nest: str
+    """Its id."""
     extra_cost: float
+    """The rise in the plan's expected cost."""
     points_affected: int
     """Those with this nest in their chain."""
     points_left_to_crews: int

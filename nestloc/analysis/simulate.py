@@ -7,13 +7,15 @@ crew. No probability enters that cost, so the mean over the draws is an independ
 import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from nestloc.analysis.evaluate import Assignments, evaluate
 from nestloc.analysis.losses import NestLoss, nest_losses
 from nestloc.options import Options, option, reject_unknown
+from nestloc.options.keywords import SimulationKeywords
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem.arrays import Bools, Ints
 from nestloc.problem.failures import Independent
 from nestloc.problem.instance import Instance
@@ -36,27 +38,42 @@ class SimulationOptions(Options):
 
 @dataclass(frozen=True)
 class Sample:
-    """What the draws cost. A draw is priced as if it lasted the whole horizon, construction included."""
+    """The statistics of a set of draws. Each is priced as if it lasted the whole horizon, construction included.
+
+    >>> town = nestloc.example(43)
+    >>> simulation = nestloc.simulate(town, nestloc.solve(town).nests, zone_failure_prob=0.1)
+    >>> simulation.zone_stress.crew_share > simulation.crew_share
+    True
+    """
 
     mean_cost: float
+    """The mean over the draws."""
     std_error: float
-    """Of `mean_cost`."""
+    """The standard error of `mean_cost`."""
     p95_cost: float
     """Only one draw in twenty costs more."""
     crew_share: float
-    """Of all visits."""
+    """The share of all visits that crews make."""
 
 
 @dataclass(frozen=True)
 class Simulation(Sample):
-    """The sample under independent failures, or the history, with the formula's cost, the zones and the losses."""
+    """What `simulate` found. Its own `Sample` is drawn from the history of outages, or else from independent failures.
+
+    >>> town = nestloc.example(43)
+    >>> simulation = nestloc.simulate(town, nestloc.solve(town).nests)
+    >>> abs(simulation.mean_cost - simulation.expected_cost) < 4 * simulation.std_error
+    True
+    """
 
     expected_cost: float
+    """What the cost formula gives for `mean_cost`."""
     draws: int
     seed: int
     nests: list[str]
     zone_failure_prob: float | None
     zone_stress: Sample | None
+    """A second sample, in which the sites of a zone fail together. None without `zone_failure_prob`."""
     losses: list[NestLoss] = dataclasses.field(repr=False)
     """What the loss of each single nest would cost, the dearest first."""
     zone_expected_cost: float | None = None
@@ -67,18 +84,27 @@ class Simulation(Sample):
         return {"format": FORMAT} | dataclasses.asdict(self)
 
 
+@shows_keywords(SimulationOptions, ProblemOptions)
 def simulate(
-    instance: Instance, nests: Iterable[str], assignments: Assignments | None = None, **options: Any
+    instance: Instance,
+    nests: Iterable[str],
+    assignments: Assignments | None = None,
+    **options: Unpack[SimulationKeywords],
 ) -> Simulation:
     """Draw nest failures for a layout, with the chains that `evaluate` gives it. A `seed` repeats its `draws`.
 
     A history of outages is drawn from. Zones are a second sample, `zone_stress`, in which each nest keeps its own
-    overall failure probability. They are those of the instance, which the chains are then chosen for, or those of
-    the keyword `zone_failure_prob`, which takes the chains by surprise.
+    overall failure probability. If the instance has a `zone_failure_prob`, the chains are chosen for it. The keyword
+    `zone_failure_prob` changes only the draws, so it tests chains that were chosen without it.
+
+    >>> town = nestloc.example(43)
+    >>> simulation = nestloc.simulate(town, nestloc.solve(town).nests, draws=2000, seed=1)
+    >>> simulation.p95_cost > simulation.mean_cost
+    True
     """
     reject_unknown(options, [*SimulationOptions.specs(), "zone_failure_prob"])
     chosen, planned_for = SimulationOptions(**SimulationOptions.pick(options)), instance.options.zone_failure_prob
-    together = ProblemOptions(zone_failure_prob=options.get("zone_failure_prob")).zone_failure_prob
+    together = ProblemOptions(**ProblemOptions.pick(options)).zone_failure_prob
     together = planned_for if together is None else together
     result = evaluate(instance, nests, assignments)
     plan, stress, zone_cost = result.plan(instance), None, None

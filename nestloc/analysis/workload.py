@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nestloc.messages import Message, advised
 from nestloc.options import Options, option
 from nestloc.problem.arrays import Floats
 from nestloc.problem.instance import Instance
@@ -21,7 +22,7 @@ class WorkloadOptions(Options):
     )
 
 
-def overload_warning(instance: Instance, hours: Floats, options: WorkloadOptions) -> str | None:
+def overload_warning(instance: Instance, hours: Floats, options: WorkloadOptions) -> Message | None:
     """Name the nests that pass the working day, busiest first; None if there is none."""
     over = [j for j in np.argsort(-hours, kind="stable") if hours[j] > options.working_day]
     if not over:
@@ -29,7 +30,7 @@ def overload_warning(instance: Instance, hours: Floats, options: WorkloadOptions
     named = ", ".join(f"{instance.sites.ids[j]} ({hours[j]:.1f} h)" for j in over[:_NESTS_NAMED])
     more = f" and {len(over) - _NESTS_NAMED:,} more" if len(over) > _NESTS_NAMED else ""
     subject = "1 nest is" if len(over) == 1 else f"{len(over):,} nests are"
-    return (
+    return Message(
         f"{subject} busy for more than the working day of {options.working_day:g} h: {named}{more}. "
-        f"A nest has one drone: --capacity-hours {options.working_day:g} plans within that day."
+        f"A nest has one drone: {advised(capacity_hours=options.working_day)} plans within that day."
     )

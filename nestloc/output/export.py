@@ -11,6 +11,7 @@ from pyomo.opt import ProblemFormat
 
 from nestloc.errors import InputError
 from nestloc.files import replacing
+from nestloc.messages import named
 from nestloc.methods.milp import formulations
 from nestloc.problem.coverage import require_reach
 from nestloc.problem.instance import Instance
@@ -23,7 +24,7 @@ def export_model(instance: Instance, path: Path, formulation: str) -> Path:
     """Write the file that the suffix asks for. Returns the Python file of the AbstractModel that it fits."""
     kind, name = path.suffix.lower(), formulations.model_name(instance, formulation)
     if kind not in (".dat", ".lp", ".mps"):
-        raise InputError(f"--to {path}: the name must end in .dat, .lp or .mps.")
+        raise InputError(f"{named('to')} {path}: the name must end in .dat, .lp or .mps.")
     require_reach(instance, ~instance.forbidden)
     places = instance.places
     places = dataclasses.replace(places, points=_plain_ids(places.points, "P"), sites=_plain_ids(places.sites, "S"))

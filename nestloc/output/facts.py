@@ -17,7 +17,7 @@ from nestloc.problem.plan import NO_NEST, Plan, Service, crew_share, flown_ways,
 from nestloc.problem.result import Result
 
 if TYPE_CHECKING:
-    from nestloc.output.no_fly import Shown
+    from nestloc.output.no_fly import MappedZone
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Facts:
         return dict(zip(links, flown_ways(self.instance, self.plan), strict=True))
 
     @cached_property
-    def zones(self) -> "list[Shown]":
+    def zones(self) -> "list[MappedZone]":
         """The no-fly zones that are in force near the places."""
         if self.instance.airspace is None:
             return []
@@ -91,8 +91,8 @@ class Facts:
         return crew_share(self.instance, self.served)
 
     def weakest_points(self, count: int) -> list[int]:
-        """Those most likely to find all their nests down; among equals, the most visited. Each has some."""
-        chance = self.served.crew_probability.round(12) * (self.backups >= 0)
+        """Of the points with a nest, those most likely to find all their nests down; among equals, the most visited."""
+        chance = np.where(self.backups >= 0, self.served.crew_probability.round(12), 0.0)
         order = np.lexsort((-self.instance.visits, -chance))
         return [int(i) for i in order[:count] if chance[i] > 0]
 
@@ -108,7 +108,8 @@ class Facts:
             distances = f"{len(places.distances.km):,} given"
         else:
             distances = "great circles" if places.geographic else "straight lines"
-            distances += "" if places.no_fly is None else ", round the zones"
+            if places.no_fly is not None:
+                distances += ", round the zones"
         if places.no_fly is not None:
             files = ", ".join(Path(source).name for source in places.no_fly.source)
             sizes["no-fly zones"] = f"{len(places.no_fly.areas):,} from {files}"

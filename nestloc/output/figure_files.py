@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from nestloc.analysis.sweep.run import Run, series
+from nestloc.analysis.sweep.run import SweepRow, series
 from nestloc.files import replacing
 from nestloc.output import style
 from nestloc.output.figures import MOST_NUMBERED, plot_convergence, plot_plan, plot_sweep
@@ -36,22 +36,31 @@ def write_figures(instance: Instance, result: Result, folder: Path, suffix: str)
         _save(figure, folder / f"convergence.{suffix}")
 
 
-def write_sweep_figure(runs: Sequence[Run], path: Path) -> None:
-    """The cost parts and nests of each series, after a panel that compares their totals. Then what a limit buys."""
+def write_sweep_figure(runs: Sequence[SweepRow], path: Path) -> None:
+    """A panel of the totals if there are several series, then one of the cost parts and nests for each series.
+
+    Where `max_nests` or `budget` varies, a last panel shows the share of visits flown.
+    """
     groups = series(runs)
     shown = groups if len(groups) <= _MOST_PANELS else {}
-    limited = bool(runs[0].varied.keys() & {"max_nests", "budget"})
-    figure, panels = _page(len(shown) + (len(groups) > 1) + limited, (7.5 if len(groups) == 1 else 6.2, 4.6))
+    limited = "max_nests" in runs[0].varied or "budget" in runs[0].varied
+    needed = len(shown)
+    if len(groups) > 1:
+        needed += 1
+    if limited:
+        needed += 1
+    figure, panels = _page(needed, (7.5 if len(groups) == 1 else 6.2, 4.6))
     if limited:
         _title(plot_sweep(runs, panels.pop(), flown=True), "Share of visits flown")
-    in_money = list(panels)
+    cost_panels = list(panels)
     if len(groups) > 1:
         _title(plot_sweep(runs, panels.pop(0)), "Total cost")
     for ax, (others, members) in zip(panels, shown.items(), strict=True):
         _title(plot_sweep(members, ax), "Cost parts and nests" + (f": {setting(dict(others))}" if others else ""))
-    top = max((ax.get_ylim()[1] for ax in panels), default=1)
-    for ax in in_money if panels else []:
-        ax.set_ylim(0, top)
+    if panels:
+        top = max(ax.get_ylim()[1] for ax in panels)
+        for ax in cost_panels:
+            ax.set_ylim(0, top)
     _save(figure, path)
 
 
@@ -65,7 +74,7 @@ def _plan_figure(instance: Instance, result: Result) -> Figure:
 
 
 def _list_nests(ax: Axes, instance: Instance, result: Result) -> None:
-    """The key to the numbers. A name that no installed font can draw gives way to the id."""
+    """The key to the numbers. A name that no installed font can draw is replaced by the id."""
     step = min(0.04, 1 / max(len(result.nests), 1))
     for k, nest in enumerate(result.nests):
         name = " ".join(instance.sites.label(instance.sites.index[nest]).split())

@@ -11,7 +11,7 @@ from matplotlib.patches import Ellipse, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from nestloc.analysis.sweep.run import Run, series
+from nestloc.analysis.sweep.run import SweepRow, series
 from nestloc.errors import InputError
 from nestloc.output import style
 from nestloc.output.scene import Scene, east_west_scale
@@ -30,6 +30,10 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
 
     Level 1 is the first choice. After a point's last nest comes its crew, drawn to the nearest depot.
     The axes are in the instance's coordinates, and the nests are numbered in the order of `result.nests`.
+
+    >>> town = nestloc.example(43)
+    >>> ax = nestloc.plot_plan(town, nestloc.solve(town), level=2)
+    >>> ax.figure.savefig("backups.png")
     """
     scene = Scene.of(instance, plan := result.plan(instance))
     if scene is None:
@@ -57,7 +61,12 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """Chart the best plan and the lower bound, round by round, as in the paper's Figure 3."""
+    """Chart the best plan and the lower bound, round by round, as in the paper's Figure 3.
+
+    >>> result = nestloc.solve(nestloc.example(43), preset="paper", max_iterations=30)
+    >>> [line.get_label() for line in nestloc.plot_convergence(result).lines]
+    ['Best plan found', 'Lower bound']
+    """
     if not result.trace:
         raise InputError("This result has no trace to draw: its layout was given, not searched for.")
     ax = _styled(ax)
@@ -76,11 +85,15 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_sweep(runs: Sequence[Run], ax: Axes | None = None, *, flown: bool = False) -> Axes:
+def plot_sweep(runs: Sequence[SweepRow], ax: Axes | None = None, *, flown: bool = False) -> Axes:
     """Chart a sweep against its first option, as in the paper's Figures 5 to 7.
 
     One series shows the cost parts and the number of nests. A grid shows the total cost of each series.
     With `flown`, it shows the share of visits that drones make instead.
+
+    >>> rows = nestloc.sweep(nestloc.example(43), {"radius": [2, 3]}, workers=1)
+    >>> nestloc.plot_sweep(rows).get_xlabel()
+    'Radius (km)'
     """
     if not runs:
         raise InputError("There are no runs to draw.")
@@ -178,7 +191,9 @@ def _draw_places(ax: Axes, scene: Scene) -> None:
             **look,
         )
     ax.scatter(scene.nests[:, 0], scene.nests[:, 1], s=size, color=style.INK, label="Nest", **rim)
-    for number, (x, y) in enumerate(scene.nests if numbered else [], start=1):
+    if not numbered:
+        return
+    for number, (x, y) in enumerate(scene.nests, start=1):
         ax.text(
             x,
             y,

@@ -1,7 +1,7 @@
 """plan.kml: nests, points, depots and assignments for Google Earth, each kind in a folder of its own."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement
@@ -13,6 +13,7 @@ from nestloc.output import style
 from nestloc.output.facts import Facts
 from nestloc.problem.arrays import Floats
 from nestloc.problem.geometry import unwrapped
+from nestloc.problem.places import Table
 from nestloc.problem.plan import NO_NEST
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -62,9 +63,14 @@ def _add_zones(document: Element, facts: Facts) -> None:
 def _add_places(document: Element, facts: Facts) -> None:
     instance = facts.instance
     depots = instance.places.depots
-    kinds = [("nest", instance.sites, facts.nests.records()), ("point", instance.points, facts.points.records())]
-    for kind, table, records in [*kinds, ("depot", depots, ({"id": id_} for id_ in depots.ids) if depots else ())]:
-        if table is None or table.coords is None:
+    kinds: list[tuple[str, Table, Iterable[dict[str, Any]]]] = [
+        ("nest", instance.sites, facts.nests.records()),
+        ("point", instance.points, facts.points.records()),
+    ]
+    if depots is not None:
+        kinds.append(("depot", depots, [{"id": id_} for id_ in depots.ids]))
+    for kind, table, records in kinds:
+        if table.coords is None:
             continue
         folder = _element(document, "Folder", name=f"{kind.capitalize()}s")
         for record in records:

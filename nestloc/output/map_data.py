@@ -14,7 +14,7 @@ from nestloc.problem.geometry import KM_PER_DEGREE
 from nestloc.problem.places import Places, Table
 
 if TYPE_CHECKING:
-    from nestloc.output.no_fly import Shown
+    from nestloc.output.no_fly import MappedZone
 
 COLOURS = {
     "ink": style.INK,
@@ -26,7 +26,7 @@ COLOURS = {
 }
 
 
-def town_map(places: Places, zones: "Sequence[Shown]" = ()) -> dict[str, Any] | None:
+def town_map(places: Places, zones: "Sequence[MappedZone]" = ()) -> dict[str, Any] | None:
     """The places with no plan. None where the points or the sites have no coordinates."""
     if places.points.coords is None or places.sites.coords is None:
         return None
@@ -88,7 +88,7 @@ def _located(places: Places, table: Table | None) -> dict[str, Any]:
     return {"at": on_map(places, table.coords).round(6).tolist(), "label": list(map(table.label, range(len(table))))}
 
 
-def _zones(zones: "Sequence[Shown]") -> dict[str, list[Any]]:
+def _zones(zones: "Sequence[MappedZone]") -> dict[str, list[Any]]:
     if not zones:
         return {"rings": [], "at": []}
     from nestloc.output.no_fly import inner_point, merged_rings

@@ -17,7 +17,7 @@ _LEAST_MARGIN_KM = 3.0
 """Zones are shown this far around the places, or as far as the town is wide, so that they fill any map of it."""
 
 
-class Shown(NamedTuple):
+class MappedZone(NamedTuple):
     """A zone that blocks near the places, cut to the area around them."""
 
     zone: Zone
@@ -40,7 +40,7 @@ class Shown(NamedTuple):
         return [rings(polygon) for polygon in shapely.get_parts(pieces) if polygon.area > 0]
 
 
-def shown_zones(instance: Instance, plan: Plan) -> list[Shown]:
+def shown_zones(instance: Instance, plan: Plan) -> list[MappedZone]:
     """Those with the most points first."""
     airspace = instance.airspace
     assert airspace is not None and instance.points.coords is not None and instance.sites.coords is not None
@@ -48,7 +48,7 @@ def shown_zones(instance: Instance, plan: Plan) -> list[Shown]:
     ends = airspace.chart.unwrapped(np.vstack([instance.points.coords, instance.sites.coords]))
     width = float(geometry.distance(ends.min(axis=0), ends.max(axis=0), instance.places.geographic))
     shown = [
-        Shown(zone, shape, len(airspace.points_by_zone.get(zone, ())), len(airspace.sites_by_zone.get(zone, ())))
+        MappedZone(zone, shape, len(airspace.points_by_zone.get(zone, ())), len(airspace.sites_by_zone.get(zone, ())))
         for zone, shape in airspace.around(max(longest, width, _LEAST_MARGIN_KM))
     ]
     return sorted(shown, key=lambda entry: (-entry.points, -entry.sites))
@@ -59,11 +59,11 @@ def rings(shape: Shape) -> list[Floats]:
     return [shapely.get_coordinates(r) for r in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))]
 
 
-def merged_rings(shown: list[Shown]) -> list[Floats]:
+def merged_rings(shown: list[MappedZone]) -> list[Floats]:
     return rings(shapely.union_all([entry.shape for entry in shown]))
 
 
-def inner_point(entry: Shown) -> list[float]:
+def inner_point(entry: MappedZone) -> list[float]:
     return shapely.get_coordinates(shapely.point_on_surface(entry.shape))[0].round(6).tolist()
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from nestloc.errors import InputError
+from nestloc.messages import named
 from nestloc.options import Options, option
 
 OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -30,7 +31,7 @@ class OutputOptions(Options):
         super().__post_init__()
         if self.tiles is not None and not _is_tile_url(self.tiles):
             raise InputError(
-                f"--tiles must be a web address with {{z}}, {{x}} and {{y}} in its path, not {self.tiles!r}."
+                f"{named('tiles')} must be a web address with {{z}}, {{x}} and {{y}} in its path, not {self.tiles!r}."
             )
 
     @property

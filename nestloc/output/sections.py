@@ -6,6 +6,7 @@ from html import escape
 import numpy as np
 
 from nestloc.analysis.workload import overload_warning
+from nestloc.messages import as_labels, worded
 from nestloc.output import style
 from nestloc.output.facts import Facts
 from nestloc.output.failures import law_in_words, unavoidable_in_words
@@ -13,10 +14,8 @@ from nestloc.output.wording import count, money, percent, verdict
 from nestloc.problem.places import Table
 
 _WEAKEST_SHOWN = 10
-_CAPACITY_NOTES = (
-    "This plan has no limit on them.",
-    "Its capacity is for a day on which it works, so the load leaves out the days on which it is down.",
-)
+_NO_CAPACITY_NOTE = "This plan has no limit on them."
+_CAPACITY_NOTE = "Its capacity is for a day on which it works, so the load leaves out the days on which it is down."
 
 
 def sections(facts: Facts) -> dict[str, str]:
@@ -36,8 +35,8 @@ def sections(facts: Facts) -> dict[str, str]:
         "law": "together, as stated above" if instance.fails_together else "independently",
         "crews": _crews_alone(facts),
         "no_fly": _no_fly(facts),
-        "capacity": _CAPACITY_NOTES[instance.capacity_hours is not None],
-        "overload": f'<p class="warning">{escape(warning)}</p>' if warning else "",
+        "capacity": _NO_CAPACITY_NOTE if instance.capacity_hours is None else _CAPACITY_NOTE,
+        "overload": f'<p class="warning">{escape(worded(warning, as_labels))}</p>' if warning else "",
         "nests": _nests(facts),
         "inputs": "".join(
             f"<div><dt>{escape(name.replace('_', ' '))}</dt><dd>{escape(_plain(value))}</dd></div>"
@@ -169,7 +168,8 @@ def _nests(facts: Facts) -> str:
         label = f'<b class="number">{position + 1}</b>{_label(sites, j)}'
         rows.append(_row(f'data-nest="{position}"{busy}', label, figures))
     header = ["Nest", "Cost", "Time down", "First choice of", "Backup of", "Flights a year", "Hours a day"]
-    header += [] if facts.instance.capacity_hours is None else ["Capacity (h)", "Load"]
+    if facts.instance.capacity_hours is not None:
+        header += ["Capacity (h)", "Load"]
     return _table(header, rows)
 
 

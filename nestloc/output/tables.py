@@ -56,7 +56,7 @@ def nests_sheet(instance: Instance, plan: Plan, hours: Floats | None = None) -> 
 def capacity_used(instance: Instance, hours: Floats) -> Floats:
     """By site: its hours on a day when it works, as a share of its capacity; 0 if it has none."""
     allowed = instance.hours_allowed()
-    return np.divide(hours, allowed, out=0 * hours, where=allowed > 0)
+    return np.divide(hours, allowed, out=np.zeros_like(hours), where=allowed > 0)
 
 
 def points_sheet(instance: Instance, plan: Plan) -> Sheet:

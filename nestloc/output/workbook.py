@@ -8,6 +8,7 @@ import xlsxwriter
 
 from nestloc.analysis.workload import overload_warning
 from nestloc.files import Sheet, replacing
+from nestloc.messages import as_labels, worded
 from nestloc.output import style
 from nestloc.output.facts import Facts
 from nestloc.output.failures import law_in_words, unavoidable_in_words
@@ -57,7 +58,8 @@ def _add_summary(book: Any, facts: Facts) -> None:
         _write(sheet, row, 0, label)
         sheet.write(row, 1, value, book.add_format({"num_format": number_format, "align": "right"}))
     _write(sheet, len(rows) + 3, 0, verdict(result))
-    _write(sheet, len(rows) + 4, 0, overload_warning(facts.instance, facts.hours, facts.workload))
+    if warning := overload_warning(facts.instance, facts.hours, facts.workload):
+        _write(sheet, len(rows) + 4, 0, worded(warning, as_labels))
     if facts.instance.fails_together:
         _write(sheet, len(rows) + 5, 0, law_in_words(facts.instance))
         _write(sheet, len(rows) + 6, 0, unavoidable_in_words(facts.instance, result.costs.manual))

@@ -3,14 +3,17 @@
 import json
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import InputError
 from nestloc.files import write_together
+from nestloc.messages import to_drop
 from nestloc.options import reject_unknown
+from nestloc.options.keywords import WriteKeywords
+from nestloc.options.signatures import shows_keywords
 from nestloc.output.facts import Facts
 from nestloc.output.geojson import on_the_globe, write_geojson
 from nestloc.output.kml import write_kml
@@ -19,6 +22,7 @@ from nestloc.output.page import write_page
 from nestloc.output.tables import RESULT_FILES, write_result_files
 from nestloc.output.workbook import write_workbook
 from nestloc.problem.instance import Instance
+from nestloc.problem.options import ProblemOptions
 from nestloc.problem.result import Result
 
 REPORT = "report.html"
@@ -28,12 +32,18 @@ FILES = (*RESULT_FILES, REPORT, "plan.xlsx", "plan.geojson", "plan.kml", *_FIGUR
 """Every name that `write` may use."""
 
 
-def write(instance: Instance, result: Result, folder: str | os.PathLike[str], **options: Any) -> list[Path]:
+@shows_keywords(OutputOptions, WorkloadOptions, ProblemOptions)
+def write(
+    instance: Instance, result: Result, folder: str | os.PathLike[str], **options: Unpack[WriteKeywords]
+) -> list[Path]:
     """Write a result as tables, a report, a spreadsheet and, for lon/lat input, GeoJSON and KML. Return the paths.
 
-    The options are `figures` ("png" or "svg"), `street_map` and `tiles`, and for the workload `speed`,
-    `visit_minutes` and `working_day`. Files that an earlier plan left in the folder are replaced or removed.
-    If one cannot be, none is, and the error says where the new files are.
+    Files that an earlier plan left in the folder are replaced or removed. If one cannot be, none is, and the error
+    says where the new files are.
+
+    >>> town = nestloc.example(43)
+    >>> [path.name for path in nestloc.write(town, nestloc.solve(town), "plan")][:3]
+    ['result.json', 'nests.csv', 'assignments.csv']
     """
     reject_unknown(options, [*OutputOptions.specs(), *WorkloadOptions.specs(), *_HOURS])
     instance = _with_hours(instance, options)
@@ -59,12 +69,13 @@ def write(instance: Instance, result: Result, folder: str | os.PathLike[str], **
     return [folder / name for name in FILES if (folder / name).exists()]
 
 
-def _with_hours(instance: Instance, options: dict[str, Any]) -> Instance:
+def _with_hours(instance: Instance, options: Mapping[str, Any]) -> Instance:
     """The hours may be reported at another speed or length of visit, unless the plan was made to fit them."""
     changes = {
         name: options[name] for name in _HOURS if options.get(name) not in (None, getattr(instance.options, name))
     }
-    for name in changes if instance.capacity_hours is not None else ():
+    if changes and instance.capacity_hours is not None:
+        name = next(iter(changes))
         raise InputError(f"This plan's capacities were kept at the instance's own {name}. Give it to nestloc.read.")
     return instance.with_options(**changes) if changes else instance
 
@@ -82,4 +93,7 @@ def stale_simulation(folder: Path, result: Result | None = None) -> Sequence[str
 
 def check_street_map(instance: Instance, output: OutputOptions) -> None:
     if output.tile_url and not on_the_globe(instance):
-        raise InputError(f"{instance.points.source}: a street map needs lon and lat. Drop --street-map and --tiles.")
+        raise InputError(
+            f"{instance.points.source}: a street map needs lon and lat. "
+            f"Drop {to_drop('street_map')} and {to_drop('tiles')}."
+        )

@@ -78,23 +78,40 @@ def relative_gap(cost: float, bound: float) -> float:
 
 @dataclass(frozen=True)
 class Round:
-    """One row of a run's trace. The fields after `lower_bound` are filled by the Lagrangian method."""
+    """One row of a run's trace, as a callback receives it. The Lagrangian method fills the fields after `lower_bound`.
+
+    >>> rows = []
+    >>> result = nestloc.solve(nestloc.example(43), preset="paper", max_iterations=3, callback=rows.append)
+    >>> [row.round for row in rows]
+    [1, 2, 3]
+    """
 
     round: int
+    """Its number, counted from 1."""
     seconds: float
+    """Since the start of the run."""
     best_cost: float | None
+    """Of the best plan so far."""
     lower_bound: float | None
+    """The best bound so far."""
     round_cost: float | None = None
+    """Of this round's plan."""
     round_bound: float | None = None
+    """The value of the relaxation at this round's multipliers."""
     step: float | None = None
+    """The length of the subgradient step."""
     step_factor: float | None = None
+    """The factor lambda in that length."""
     nests_open: int | None = None
     """In the location subproblem, before repair."""
     repaired: bool | None = None
+    """Whether that layout had to be repaired."""
     annealed: bool | None = None
+    """Whether annealing ran in this round."""
 
     @property
     def gap(self) -> float | None:
+        """(best cost - lower bound) / best cost; None until there are both."""
         if self.best_cost is None or self.lower_bound is None:
             return None
         return relative_gap(self.best_cost, self.lower_bound)
@@ -102,25 +119,39 @@ class Round:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A checked plan, what it costs, and how close to the best it is proven to be."""
+    """A checked plan, what it costs, and how close to the best it is proven to be.
+
+    >>> result = nestloc.solve(nestloc.from_distance_matrix([[1, 2], [5, 1]], [52, 12], depot_distance=4))
+    >>> result.status, result.nests, result.assignments
+    ('optimal', ['2'], {'1': ['2'], '2': ['2']})
+    """
 
     status: PlanStatus
     """`optimal` with a proven gap of at most 0.01%, else `feasible`."""
     stopped_by: StoppedBy | None
     """Why the search ended; None if nothing was searched for."""
     method: str
+    """The method that found the plan, or `evaluate`."""
     solver: str | None
+    """The LP or MILP solver that it used, if any."""
     total_cost: float
+    """The expected cost over the horizon."""
     lower_bound: float | None
+    """No plan costs less. None where nothing is proven."""
     gap: float | None
+    """(total cost - lower bound) / total cost."""
     seconds: float
+    """How long the run took."""
     costs: Costs
+    """The parts of the total cost."""
     nests: list[str]
+    """The ids of the open sites."""
     assignments: dict[str, list[str]] = field(repr=False)
     """The chain of nests of each point, first choice first."""
     options: dict[str, Any] = field(default_factory=dict, repr=False)
     """The problem and method options of the run."""
     trace: list[Round] = field(default_factory=list, repr=False)
+    """The progress of the run, round by round."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", _as_member(PlanStatus, self.status))

@@ -1,16 +1,19 @@
 """An instance from arrays. They become tables, and pass the same checks as files."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 import numpy as np
 
 from nestloc.errors import InputError
 from nestloc.options import reject_unknown
+from nestloc.options.keywords import ArrayKeywords, NoFlyZones, OneOrEach, Repeatable, TableLike
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.read import read
 from nestloc.reading.reader.roles import SITE_NUMBERS
-from nestloc.reading.tables.cells import Cells, text_of
+from nestloc.reading.tables.cells import text_of
 from nestloc.reading.tables.frames import as_column, from_columns
 
 _BY_POINT = {"point_ids": "id", "names": "name", "categories": "category"}
@@ -18,17 +21,18 @@ _BY_POINT |= {name: name for name in ("minutes", "manual_cost_per_visit", "depot
 _BY_SITE = {"site_ids": "id", "status": "status", "zones": "zone"} | {name: name for name in SITE_NUMBERS}
 
 
+@shows_keywords(ProblemOptions)
 def from_arrays(
     points: Any,
-    visits_per_year: Any,
+    visits_per_year: OneOrEach,
     *,
     sites: Any = None,
     depots: Any = None,
     geographic: bool = False,
-    outages: Any = None,
-    no_fly: Any = None,
-    permit: Any = None,
-    **options: Any,
+    outages: TableLike | None = None,
+    no_fly: NoFlyZones | None = None,
+    permit: Repeatable | None = None,
+    **options: Unpack[ArrayKeywords],
 ) -> Instance:
     """An instance from coordinates: rows of (x, y) in km, or of (lon, lat) if `geographic`.
 
@@ -42,10 +46,10 @@ def from_arrays(
     `outages` is a history, as in `nestloc.read`: a path, a data frame or a dict of columns. `no_fly` and `permit` are
     as there, too.
 
-    >>> from_arrays([[0, 0], [1, 0]], 52, depots=[3, 0], failure_prob=[0.1, 0.3])
+    >>> nestloc.from_arrays([[0, 0], [1, 0]], 52, depots=[3, 0], failure_prob=[0.1, 0.3])
     <Instance: 2 points, 2 sites, 4 pairs>
     """
-    by_point, by_site, problem = _sorted_out(visits_per_year, options)
+    by_point, by_site, problem = _split_keywords(visits_per_year, options)
     by_point |= _coordinates("points", points, geographic)
     if sites is None:
         by_site = {role: by_point[role] for role in ("id", "name") if role in by_point} | by_site
@@ -62,18 +66,23 @@ def from_arrays(
     )
 
 
-def from_distance_matrix(distances: Any, visits_per_year: Any, *, outages: Any = None, **options: Any) -> Instance:
+@shows_keywords(ProblemOptions)
+def from_distance_matrix(
+    distances: Any, visits_per_year: OneOrEach, *, outages: TableLike | None = None, **options: Unpack[ArrayKeywords]
+) -> Instance:
     """An instance from km, with a row for each point and a column for each site. NaN or inf is out of reach.
 
     The keywords are those of `from_arrays`. Where nests can fail, give `manual_cost_per_visit` or
     `depot_distance`. The radius is 2 km unless it is given. A data frame's labels are the ids.
 
-    >>> from_distance_matrix([[1, 2], [5, 1]], [52, 12], depot_distance=4)
+    >>> nestloc.from_distance_matrix([[1, 2], [5, 1]], [52, 12], depot_distance=4)
     <Instance: 2 points, 2 sites, 3 pairs>
     """
-    for name in sorted(options.keys() & {"no_fly", "permit"}):
-        raise InputError(f"'{name}' needs coordinates, which a matrix lacks. Use from_arrays, or read with distances.")
-    by_point, by_site, problem = _sorted_out(visits_per_year, options)
+    if misplaced := sorted(options.keys() & {"no_fly", "permit"}):
+        raise InputError(
+            f"'{misplaced[0]}' needs coordinates, which a matrix lacks. Use from_arrays, or read with distances."
+        )
+    by_point, by_site, problem = _split_keywords(visits_per_year, options)
     km = _numbers("distances", distances)
     if km.ndim != 2 or not km.size:
         raise InputError(f"distances: needs a row for each point and a column for each site, not shape {km.shape}.")
@@ -82,13 +91,13 @@ def from_distance_matrix(distances: Any, visits_per_year: Any, *, outages: Any =
         if len(ids := columns.setdefault("id", list(labels))) != count:
             name = "point_ids" if axis == "index" else "site_ids"
             raise InputError(f"{name}: {len(ids):,} ids for a matrix of shape {km.shape}. Give {count:,}.")
-    matrix = from_columns("distances", "matrix", ["km", *by_site["id"]], [by_point["id"], *km.T])
+    matrix: Any = from_columns("distances", "matrix", ["km", *by_site["id"]], [by_point["id"], *km.T])
     return read(
         _table("points", by_point), sites=_table("sites", by_site), distances=matrix, outages=outages, **problem
     )
 
 
-def _sorted_out(visits_per_year: Any, options: dict[str, Any]) -> tuple[dict[str, Any], ...]:
+def _split_keywords(visits_per_year: OneOrEach, options: Mapping[str, Any]) -> tuple[dict[str, Any], ...]:
     """The columns of the points, those of the sites, and the problem options."""
     reject_unknown(
         options, dict.fromkeys([*_BY_POINT, *_BY_SITE, *ProblemOptions.specs(), "outages", "no_fly", "permit"])
@@ -122,10 +131,11 @@ def _coordinates(name: str, values: Any, geographic: bool) -> dict[str, Any]:
     return dict(zip(("lon", "lat") if geographic else ("x_km", "y_km"), coords.T, strict=True))
 
 
-def _table(name: str, columns: dict[str, Any]) -> Cells:
+def _table(name: str, columns: dict[str, Any]) -> Any:
+    """The columns as `Cells`, which `read` takes too, though they are no public type."""
     cells = from_columns(name, "arrays", list(columns), list(columns.values()))
     for header, column in zip(cells.headers, cells.columns, strict=True):
-        # A table reads NaN as an empty cell. In an array it is more likely the trace of a failed sum.
+        # A table reads NaN as an empty cell. In an array it more likely comes from a faulty calculation.
         if header in (*SITE_NUMBERS, "manual_cost_per_visit", "min_levels", "visits_per_year"):
             for k, cell in enumerate(column):
                 if isinstance(cell, float | np.floating) and not text_of(cell):

@@ -1,10 +1,12 @@
 """From the user's files to an instance."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from nestloc.errors import InputError
 from nestloc.options import reject_unknown
+from nestloc.options.keywords import ReadKeywords, TableLike
 from nestloc.options.method import MethodOptions
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
@@ -14,8 +16,9 @@ from nestloc.reading.scenario import read_scenario
 from nestloc.reading.tables.source import as_path
 
 
-def read(points: Any, **options: Any) -> Instance:
-    """Read an instance.
+@shows_keywords(ReadOptions, ProblemOptions)
+def read(points: TableLike, **options: Unpack[ReadKeywords]) -> Instance:
+    """Read an instance from a table of the points to inspect, or from a scenario file.
 
     `points` is a table, or the path of a scenario .toml. A table is the path of a CSV, xlsx, xls, ods, GeoJSON,
     shapefile, GeoPackage or KML file, a data frame, a GeoDataFrame or a dict of columns. The keywords are the
@@ -23,21 +26,22 @@ def read(points: Any, **options: Any) -> Instance:
 
     Raises `InputError` for input that cannot be used. What is only doubtful is in `instance.warnings`.
 
-    >>> read({"x": [0, 1], "y": [0, 0]}, frequency="2/week", depot="centre", radius=1.5)
+    >>> nestloc.read({"x": [0, 1], "y": [0, 0]}, frequency="2/week", depot="centre", radius=1.5)
     <Instance: 2 points, 2 sites, 4 pairs>
     """
-    for name in options.keys() & MethodOptions.specs().keys():
-        raise InputError(f"'{name}' is a method option. Give it to nestloc.solve.")
+    if misplaced := sorted(options.keys() & MethodOptions.specs().keys()):
+        raise InputError(f"'{misplaced[0]}' is a method option. Give it to nestloc.solve.")
     reject_unknown(options, [*ReadOptions.specs(), *ProblemOptions.specs()])
-    given = {name: value for name, value in options.items() if value is not None}
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     method_options: dict[str, Any] = {}
+    table: Any = points
     if (path := as_path(points)) is not None and path.suffix.lower() == ".toml":
         scenario = read_scenario(path)
-        points, given, method_options = scenario.points, scenario.overridden(given), scenario.method_options
+        table, given, method_options = scenario.points, scenario.overridden(given), scenario.method_options
     if ReadOptions(**ReadOptions.pick(given)).format is not None:
-        points, given = read_orlib(points, given)
+        table, given = read_orlib(table, given)
     problem = ProblemOptions(**ProblemOptions.pick(given))
-    places = read_places(points, ReadOptions(**ReadOptions.pick(given)), problem.radius)
+    places = read_places(table, ReadOptions(**ReadOptions.pick(given)), problem.radius)
     with explained_by(places.warnings):
         try:
             return Instance(places, problem, method_options)

@@ -8,11 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from nestloc.errors import InputError
+from nestloc.messages import named
 from nestloc.problem.result import FORMAT, Result
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Open a result.json written by this or an earlier release."""
+    """Open a result.json written by this or an earlier release.
+
+    >>> town = nestloc.example(43)
+    >>> result = nestloc.solve(town)
+    >>> paths = nestloc.write(town, result, "plan")
+    >>> nestloc.load_result("plan/result.json") == result
+    True
+    """
     try:
         document = json.loads(Path(path).read_bytes())
     except OSError as error:
@@ -30,7 +38,7 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
     if version != FORMAT:
         raise InputError(f"{path}: has format {version}, and this release reads format {FORMAT}. Upgrade nestloc.")
     if "runs" in document:
-        raise InputError(f"{path}: holds a sweep, not one plan. Give the nests of one of its runs to --nests.")
+        raise InputError(f"{path}: holds a sweep, not one plan. Give the nests of one of its runs to {named('nests')}.")
     required = [entry.name for entry in dataclasses.fields(Result) if entry.name not in ("options", "trace")]
     if missing := [name for name in required if name not in document]:
         raise InputError(f'{path}: holds no complete plan, since it has no "{missing[0]}".')

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from nestloc.analysis.evaluate import evaluate
-from nestloc.analysis.sweep.run import Run
+from nestloc.analysis.sweep.run import SweepRow
 from nestloc.errors import InputError
 from nestloc.output.figure_files import write_figures, write_sweep_figure
 from nestloc.output.figures import plot_convergence, plot_plan, plot_sweep
@@ -26,7 +26,7 @@ def ax():
 def runs(**others):
     layouts = {math.inf: BOTH, 0.1: None, 1.0: ["N1"]}
     return [
-        Run(
+        SweepRow(
             {"radius": radius, **others},
             "feasible" if nests else "infeasible",
             nests and evaluate(one_point(), nests),

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from nestloc.analysis.sweep import dask_worker
-from nestloc.analysis.sweep.run import Job, Outcome, Outcomes
+from nestloc.analysis.sweep.run import Job, JobResult, JobResults
 from nestloc.errors import InputError, SolverError
+from nestloc.messages import given, named
 from nestloc.problem.result import PlanStatus
 
 PATIENCE = 10
@@ -18,16 +19,18 @@ REPLACEMENT_PATIENCE = 30
 """Seconds to wait for a new worker once the last one is lost."""
 
 
-def run_on_cluster(solver: bytes, jobs: Mapping[int, Job], address: str) -> Outcomes:
+def run_on_cluster(function: bytes, jobs: Mapping[int, Job], address: str) -> JobResults:
     """Yield each job's number and outcome as it finishes. Closing the generator cancels the rest."""
     try:
         import distributed
     except ImportError:
-        raise SolverError('--scheduler needs Dask. In the nestloc folder, run: pip install ".[cluster]"') from None
+        raise SolverError(
+            f'{named("scheduler")} needs Dask. In the nestloc folder, run: pip install ".[cluster]"'
+        ) from None
 
     with _without_logged_tracebacks(), _connect(distributed, address) as client:
         # As a task, the places are sent once and survive the loss of a worker; scattered data would not.
-        shared, token = client.submit(bytes, solver, pure=False), uuid.uuid4().hex
+        shared, token = client.submit(bytes, function, pure=False), uuid.uuid4().hex
         futures = {client.submit(dask_worker.perform, shared, token, job, pure=False): k for k, job in jobs.items()}
         try:
             yield from _outcomes(client, dict(futures), address)
@@ -38,7 +41,7 @@ def run_on_cluster(solver: bytes, jobs: Mapping[int, Job], address: str) -> Outc
                     client.run(dask_worker.release, token, on_error="ignore")
 
 
-def _outcomes(client: Any, waiting: dict[Any, int], address: str) -> Outcomes:
+def _outcomes(client: Any, waiting: dict[Any, int], address: str) -> JobResults:
     """Dask itself would wait for ever on a cluster with no workers. Here the runs that are left then fail."""
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     for future in waiting:
@@ -48,7 +51,7 @@ def _outcomes(client: Any, waiting: dict[Any, int], address: str) -> Outcomes:
             future = finished.get(timeout=1)
         except queue.Empty:
             if loss := _loss(client, address):
-                yield from ((number, Outcome(PlanStatus.FAILED, message=loss)) for number in waiting.values())
+                yield from ((number, JobResult(PlanStatus.FAILED, message=loss)) for number in waiting.values())
                 return
         else:
             yield waiting.pop(future), _outcome(future)
@@ -82,11 +85,11 @@ def _without_logged_tracebacks() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _outcome(future: Any) -> Outcome:
+def _outcome(future: Any) -> JobResult:
     try:
         return future.result()
     except Exception as error:
-        return Outcome(PlanStatus.FAILED, message=f"The cluster lost this run. {type(error).__name__}: {error}")
+        return JobResult(PlanStatus.FAILED, message=f"The cluster lost this run. {type(error).__name__}: {error}")
 
 
 def _connect(distributed: Any, address: str) -> Any:
@@ -94,7 +97,7 @@ def _connect(distributed: Any, address: str) -> Any:
         distributed.comm.get_address_host_port(address)  # A client given a bad address hangs on closing.
         client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
     except ValueError as error:
-        raise InputError(f"--scheduler {address}: not an address such as tcp://HOST:8786 ({error}).") from error
+        raise InputError(f"{given(scheduler=address)}: not an address such as tcp://HOST:8786 ({error}).") from error
     except OSError as error:
         raise SolverError(f"No Dask scheduler answers at {address}. Start one with: dask scheduler") from error
     try:

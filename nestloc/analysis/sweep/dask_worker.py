@@ -4,56 +4,56 @@ import threading
 import time
 from typing import Any
 
-from nestloc.analysis.sweep.run import Job, Outcome
+from nestloc.analysis.sweep.run import Job, JobResult
 from nestloc.analysis.sweep.worker import Pool
 
 _UNWANTED_SECONDS = 3.0
 """How long a sweep's processes are kept with no job that is still wanted. Starting one again takes about as long."""
 
 _lock = threading.Lock()
-_guests: dict[str, "_Guest"] = {}
+_sweeps: dict[str, "_SweepPool"] = {}
 
 
-def perform(solver: bytes, token: str, job: Job) -> Outcome:
+def perform(function: bytes, token: str, job: Job) -> JobResult:
     """Dask calls this in a thread, which can be neither stopped nor left to crash, so the job goes on to a process."""
     import distributed
 
     worker = distributed.get_worker()
     task = worker.get_current_task()
     with _lock:
-        if (guest := _guests.get(token)) is None:
-            guest = _guests[token] = _Guest(solver)
-            threading.Thread(target=_watch, args=(worker, token, guest), daemon=True).start()
-        guest.tasks.add(task)
-        guest.last_wanted = time.monotonic()
+        if (sweep := _sweeps.get(token)) is None:
+            sweep = _sweeps[token] = _SweepPool(function)
+            threading.Thread(target=_watch, args=(worker, token, sweep), daemon=True).start()
+        sweep.tasks.add(task)
+        sweep.last_wanted = time.monotonic()
     try:
-        return guest.pool.perform(job)
+        return sweep.pool.perform(job)
     finally:
         with _lock:
-            guest.tasks.discard(task)
+            sweep.tasks.discard(task)
 
 
 def release(token: str) -> None:
-    if guest := _guests.pop(token, None):
-        guest.pool.close()
+    if sweep := _sweeps.pop(token, None):
+        sweep.pool.close()
 
 
-class _Guest:
+class _SweepPool:
     """One sweep's processes on this worker, and the keys of its tasks under way."""
 
-    def __init__(self, solver: bytes) -> None:
-        self.pool, self.last_wanted = Pool(solver), time.monotonic()
+    def __init__(self, function: bytes) -> None:
+        self.pool, self.last_wanted = Pool(function), time.monotonic()
         self.tasks: set[Any] = set()
 
 
-def _watch(worker: Any, token: str, guest: _Guest) -> None:
+def _watch(worker: Any, token: str, sweep: _SweepPool) -> None:
     """A client that dies calls no `release`. Dask then cancels its tasks, but cannot stop one that has begun."""
-    while _guests.get(token) is guest:
+    while _sweeps.get(token) is sweep:
         time.sleep(0.5)
         with _lock:
-            if any(_is_wanted(worker, task) for task in guest.tasks):
-                guest.last_wanted = time.monotonic()
-            elif time.monotonic() > guest.last_wanted + _UNWANTED_SECONDS:
+            if any(_is_wanted(worker, task) for task in sweep.tasks):
+                sweep.last_wanted = time.monotonic()
+            elif time.monotonic() > sweep.last_wanted + _UNWANTED_SECONDS:
                 release(token)
 
 

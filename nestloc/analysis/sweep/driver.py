@@ -5,48 +5,57 @@ import dataclasses
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from nestloc.analysis.sweep.cluster import run_on_cluster
 from nestloc.analysis.sweep.grid import Grid
 from nestloc.analysis.sweep.local import run_locally
-from nestloc.analysis.sweep.run import Job, Outcome, Outcomes, Run, solver_of
-from nestloc.analysis.sweep.store import FORMAT, Store
+from nestloc.analysis.sweep.run import Job, JobResult, JobResults, SweepRow, pickled_perform
+from nestloc.analysis.sweep.store import FORMAT, SweepFolder
 from nestloc.analysis.sweep.table import sweep_sheet
 from nestloc.errors import InputError
 from nestloc.files import output_folder, require_replaceable, write_csv, write_json, write_together
+from nestloc.messages import named
 from nestloc.methods.runtime.signals import postponed
+from nestloc.options.keywords import MethodKeywords, NumberOrInf
 from nestloc.options.method import APPLIES, MethodOptions, resolve
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem.capacity import refuse_idle_hours
 from nestloc.problem.instance import Instance
 from nestloc.problem.no_fly.zones import refuse_without_zones
 from nestloc.problem.result import Result, StoppedBy
 
 _FILES = ("sweep.json", "sweep.csv", "sweep.png", "sweep.svg")
-"""An earlier sweep's chart goes with its tables."""
-_ALSO_HIDDEN_BY = dict.fromkeys(("purchase_cost", "install_cost", "salvage", "lifetime"), "fixed_cost")
-_ALSO_HIDDEN_BY["manual_cost"] = "manual_cost_per_visit"
-_ALSO_HIDDEN_BY["visit_minutes"] = "minutes"
+"""The charts are listed so that those of an earlier sweep are removed when its tables are replaced."""
+_OVERRIDING_COLUMN = dict.fromkeys(("purchase_cost", "install_cost", "salvage", "lifetime"), "fixed_cost")
+_OVERRIDING_COLUMN["manual_cost"] = "manual_cost_per_visit"
+_OVERRIDING_COLUMN["visit_minutes"] = "minutes"
+"""By option: the column that overrides it, besides the one of its own name."""
 _BY_POINT = ("manual_cost", "min_levels", "visit_minutes")
 
 
+@shows_keywords(MethodOptions)
 def sweep(
     instance: Instance,
-    vary: Mapping[str, Iterable[float]],
+    vary: Mapping[str, Iterable[NumberOrInf]],
     *,
     tie: Mapping[str, str] | None = None,
     out: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
-    callback: Callable[[Run], object] | None = None,
-    **method_options: Any,
-) -> list[Run]:
+    callback: Callable[[SweepRow], object] | None = None,
+    **method_options: Unpack[MethodKeywords],
+) -> list[SweepRow]:
     """Solve the instance once for each combination of the varied options, the first changing fastest.
 
     `vary={"flight_cost": [0.5, 1, 2]}, tie={"manual_cost": "10*flight_cost"}` gives three runs. One that is
     infeasible or crashes has no `result`, and a `message`. Runs go to `workers` local processes, or to the
     Dask `scheduler`. Each is passed to `callback`, and kept in the folder `out` for a later sweep to find.
+
+    >>> rows = nestloc.sweep(nestloc.example(43), {"failure_prob": [0.1, 0.4]}, workers=1)
+    >>> rows[0].result.total_cost < rows[1].result.total_cost
+    True
     """
     planned = Sweep(instance, Grid(vary, tie), out, scheduler, method_options)
     planned.finish(callback)
@@ -66,9 +75,11 @@ class Sweep:
     ) -> None:
         _refuse_overridden(instance, grid)
         if scheduler is not None and method_options.get("workers") is not None:
-            raise InputError("--workers has no effect with --scheduler: the cluster's own workers are used.")
+            raise InputError(
+                f"{named('workers')} has no effect with {named('scheduler')}: the cluster's own workers are used."
+            )
         if scheduler is not None and not scheduler.strip():
-            raise InputError("--scheduler is empty. Give an address such as tcp://HOST:8786.")
+            raise InputError(f"{named('scheduler')} is empty. Give an address such as tcp://HOST:8786.")
         given = {**instance.method_options, **{k: v for k, v in method_options.items() if v is not None}}
         self._processes = MethodOptions(workers=given.pop("workers", None)).cores
         method = _one_thread(given)
@@ -81,13 +92,13 @@ class Sweep:
         self._folder = None if out is None else output_folder(out)
         if self._folder is not None:
             require_replaceable(self._folder, _FILES)
-        self._done: dict[int, Run] = {}
+        self._done: dict[int, SweepRow] = {}
 
     def __len__(self) -> int:
         return len(self._jobs)
 
     @property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[SweepRow]:
         """The finished runs, in the order of the grid."""
         return [self._done[number] for number in sorted(self._done)]
 
@@ -99,12 +110,12 @@ class Sweep:
             "runs": [r.to_dict() for r in self.runs],
         }
 
-    def finish(self, callback: Callable[[Run], object] | None = None) -> None:
-        store = None if self._folder is None else Store(self._folder, self._places)
+    def finish(self, callback: Callable[[SweepRow], object] | None = None) -> None:
+        store = None if self._folder is None else SweepFolder(self._folder, self._places)
 
-        def record(number: int, outcome: Outcome, reused: bool) -> None:
+        def record(number: int, outcome: JobResult, reused: bool) -> None:
             varied, tied = self._values[number]
-            self._done[number] = Run(varied, **outcome._asdict(), tied=tied, reused=reused)
+            self._done[number] = SweepRow(varied, **outcome._asdict(), tied=tied, reused=reused)
             if callback is not None:
                 callback(self._done[number])
 
@@ -129,11 +140,11 @@ class Sweep:
         write_json(folder / "sweep.json", self.to_dict())
         write_csv(folder / "sweep.csv", *sweep_sheet(self.runs))
 
-    def _outcomes(self) -> Outcomes:
+    def _outcomes(self) -> JobResults:
         jobs = {number: job for number, job in enumerate(self._jobs) if number not in self._done}
         if self._scheduler is not None and jobs:
-            return run_on_cluster(solver_of(self._places), jobs, self._scheduler)
-        return run_locally(solver_of(self._places), jobs, self._processes)
+            return run_on_cluster(pickled_perform(self._places), jobs, self._scheduler)
+        return run_locally(pickled_perform(self._places), jobs, self._processes)
 
 
 def broke_down(result: Result | None) -> bool:
@@ -149,14 +160,14 @@ def _one_thread(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _refuse_overridden(instance: Instance, grid: Grid) -> None:
-    """A column wins over an option, so varying an option that a full column hides would change nothing."""
+    """A column wins over an option, so varying an option that a full column overrides would change nothing."""
     if instance.capacity_hours is None and "capacity_hours" not in grid.names:
         refuse_idle_hours(grid.names)
     if instance.airspace is None:
         refuse_without_zones(grid.names)
     for name in grid.names:
         table = instance.points if name in _BY_POINT else instance.sites
-        for header in (name, _ALSO_HIDDEN_BY.get(name, name)):
+        for header in (name, _OVERRIDING_COLUMN.get(name, name)):
             column = getattr(table, header, None)
             if column is not None and not np.isnan(column).any():
                 raise InputError(

@@ -9,7 +9,8 @@ from typing import Any
 
 from nestloc.analysis.sweep.run import Values
 from nestloc.errors import InputError
-from nestloc.options import flag, reject_unknown
+from nestloc.messages import given, named
+from nestloc.options import reject_unknown
 from nestloc.problem.options import ProblemOptions
 
 MAX_RUNS = 10_000
@@ -20,9 +21,9 @@ _TIE = re.compile(r"(?:(?P<factor>[^*]+)\*)?(?P<leader>[^*]+)")
 class Grid:
     """Every combination of the varied values. The first option changes fastest."""
 
-    def __init__(self, vary: Mapping[str, Iterable[float]], tie: Mapping[str, str] | None = None) -> None:
+    def __init__(self, vary: Mapping[str, Iterable[Any]], tie: Mapping[str, str] | None = None) -> None:
         if not isinstance(vary, Mapping) or not vary:
-            raise InputError("A sweep needs an option to vary, such as --vary radius=1,2,3.")
+            raise InputError('A sweep needs an option to vary, such as vary={"radius": [1, 2, 3]}.')
         self.vary = {_numeric(name): _checked(name, values) for name, values in vary.items()}
         self.ties = {_numeric(name): self._tie(name, rule) for name, rule in (tie or {}).items()}
         _refuse_too_many(math.prod(map(len, self.vary.values())))
@@ -30,8 +31,10 @@ class Grid:
     @classmethod
     def parse(cls, vary: Iterable[str], tie: Iterable[str]) -> "Grid":
         """From the command line: `radius=1,2,3` or `radius=1:6:0.5`, and `manual_cost=10*flight_cost`."""
-        lists = _assignments("--vary", vary, "radius=1,2,3")
-        rules = _assignments("--tie", tie, "manual_cost=10*flight_cost")
+        lists = _assignments("vary", vary, "radius=1,2,3")
+        rules = _assignments("tie", tie, "manual_cost=10*flight_cost")
+        if not lists:
+            raise InputError(f"A sweep needs an option to vary, such as {given(vary='radius=1,2,3')}.")
         return cls({name: _numbers(name, text) for name, text in lists.items()}, rules)
 
     @property
@@ -50,16 +53,20 @@ class Grid:
             raise InputError(f"{name} is both varied and tied. Drop one of the two.")
         match = _TIE.fullmatch(str(rule))
         if not match or not (factor := _decimal(match["factor"] or "1")):
-            raise InputError(f"--tie {name}={rule}: write a number times an option, such as 10*flight_cost.")
+            raise InputError(f"{named('tie')} {name}={rule}: write a number times an option, such as 10*flight_cost.")
         leader = _option_name(match["leader"])
         if leader not in self.vary:
-            raise InputError(f"--tie {name}={rule}: {leader} is not varied. Tie it to {' or '.join(self.vary)}.")
+            raise InputError(
+                f"{named('tie')} {name}={rule}: {leader} is not varied. Tie it to {' or '.join(self.vary)}."
+            )
         return float(factor), leader
 
 
 def _numeric(name: str) -> str:
     if name in ProblemOptions.specs() and name not in _NUMERIC:
-        raise InputError(f"{flag(name)} is not a number, so it cannot be swept. Run one sweep with it, one without.")
+        raise InputError(
+            f"{named(name)} is not a number, so it cannot be swept. SweepRow one sweep with it, one without."
+        )
     reject_unknown([name], _NUMERIC)
     return name
 
@@ -73,7 +80,7 @@ def _checked(name: str, values: Iterable[Any]) -> list[float]:
         raise InputError(f"The values of {name} must be one or more numbers.")
     if len(set(checked)) < len(checked):
         twice = next(value for value in checked if checked.count(value) > 1)
-        raise InputError(f"--vary {name} has {twice:g} twice. Give each value once.")
+        raise InputError(f"{named('vary')} {name} has {twice:g} twice. Give each value once.")
     return checked
 
 
@@ -82,9 +89,9 @@ def _assignments(option: str, texts: Iterable[str], example: str) -> dict[str, s
     for text in texts:
         name, _, value = text.partition("=")
         if not name.strip() or not value.strip():
-            raise InputError(f"{option} {text}: write it like {option} {example}.")
+            raise InputError(f"{named(option)} {text}: write it like {named(option)} {example}.")
         if _option_name(name) in found:
-            raise InputError(f"{option} names {_option_name(name)} twice. Give it once.")
+            raise InputError(f"{named(option)} names {_option_name(name)} twice. Give it once.")
         found[_option_name(name)] = value
     return found
 
@@ -99,14 +106,14 @@ def _numbers(name: str, text: str) -> list[float]:
     for item in text.split(","):
         parts = [number for part in item.split(":") if (number := _decimal(part)) is not None]
         if len(parts) != item.count(":") + 1 or len(parts) not in (1, 3):
-            raise InputError(f"--vary {name}: {item.strip()!r} is neither a number nor FIRST:LAST:STEP.")
+            raise InputError(f"{named('vary')} {name}: {item.strip()!r} is neither a number nor FIRST:LAST:STEP.")
         values += parts if len(parts) == 1 else _steps(name, *parts)
     return [float(value) for value in values]
 
 
 def _steps(name: str, first: Decimal, last: Decimal, step: Decimal) -> list[Decimal]:
     if not all(map(math.isfinite, (first, last, step))) or not float(step) or (last - first) / step < 0:
-        raise InputError(f"--vary {name}: steps of {step} do not lead from {first} to {last}.")
+        raise InputError(f"{named('vary')} {name}: steps of {step} do not lead from {first} to {last}.")
     count = int((last - first) / step) + 1
     _refuse_too_many(count)
     return [first + k * step for k in range(count)]

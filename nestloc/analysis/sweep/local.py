@@ -5,14 +5,14 @@ import queue
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from nestloc.analysis.sweep.run import Job, Outcome, Outcomes
+from nestloc.analysis.sweep.run import Job, JobResult, JobResults
 from nestloc.analysis.sweep.worker import Pool
 
 
-def run_locally(solver: bytes, jobs: Mapping[int, Job], processes: int) -> Outcomes:
+def run_locally(function: bytes, jobs: Mapping[int, Job], processes: int) -> JobResults:
     """Yield each job's number and outcome as it finishes. Closing the generator stops every process."""
-    pool, threads = Pool(solver), ThreadPoolExecutor(processes)  # A thread only waits for its process.
-    finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+    pool, threads = Pool(function), ThreadPoolExecutor(processes)  # A thread only waits for its process.
+    finished: queue.SimpleQueue[Future[JobResult]] = queue.SimpleQueue()
     try:
         numbers = {threads.submit(pool.perform, job): number for number, job in jobs.items()}
         for future in numbers:

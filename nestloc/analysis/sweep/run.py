@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from nestloc.errors import InfeasibleError, NestlocError
+from nestloc.messages import as_flags, worded
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import Places
@@ -23,8 +24,8 @@ class Job(NamedTuple):
     method: dict[str, Any]
 
 
-class Outcome(NamedTuple):
-    """What a worker sends back. The fields are those of `Run`."""
+class JobResult(NamedTuple):
+    """What a worker sends back. The fields are those of `SweepRow`."""
 
     status: PlanStatus
     result: Result | None = None
@@ -32,22 +33,29 @@ class Outcome(NamedTuple):
     visits_flown: float | None = None
 
     @classmethod
-    def of(cls, instance: Instance, result: Result) -> "Outcome":
+    def of(cls, instance: Instance, result: Result) -> "JobResult":
         return cls(result.status, result, None, 1 - crew_share(instance, service(instance, result.plan(instance))))
 
 
-Outcomes = Generator[tuple[int, Outcome], None, None]
+JobResults = Generator[tuple[int, JobResult], None, None]
 """Each job's number and outcome, as they finish."""
 
 
 @dataclass(frozen=True)
-class Run:
-    """One row of a sweep."""
+class SweepRow:
+    """One run of `sweep`: the options that it was given, and its result or the reason for none.
+
+    >>> [row] = nestloc.sweep(nestloc.example(43), {"max_nests": [1]})
+    >>> row.varied, row.status, row.result
+    ({'max_nests': 1}, 'infeasible', None)
+    """
 
     varied: Values
+    """The value of each varied option."""
     status: PlanStatus
     """`optimal` or `feasible` as in a result; else `infeasible` or `failed`."""
     result: Result | None = None
+    """None if there is no plan."""
     message: str | None = None
     """Why there is no plan."""
     tied: Values = field(default_factory=dict)
@@ -72,7 +80,7 @@ class Run:
                 "seconds",
                 "costs",
             )
-            document = {"format": FORMAT, "status": str(self.status), "message": self.message}
+            document = {"format": FORMAT, "status": str(self.status), "message": message_for_files(self.message)}
             document |= dict.fromkeys(unknown) | {"nests": [], "assignments": {}}
         return document | {
             "varied": json_values(self.varied),
@@ -81,36 +89,45 @@ class Run:
         }
 
 
+Run = SweepRow
+"""The name under which `nestloc.cli.sweep` imports it."""
+
+
+def message_for_files(message: str | None) -> str | None:
+    """A sweep's files name options as the command line does, whoever wrote them."""
+    return None if message is None else worded(message, as_flags)
+
+
 def json_values(values: Values) -> dict[str, Any]:
     """JSON has no infinity, so that is the text `inf`."""
     return {name: "inf" if value == float("inf") else value for name, value in values.items()}
 
 
-def perform(places: Places, job: Job) -> Outcome:
+def perform(places: Places, job: Job) -> JobResult:
     """Solve one job. Whatever goes wrong is an outcome too, since one run must not end a sweep."""
     from nestloc.methods.solve import solve
 
     try:
         result = solve(instance := Instance(places, job.problem, {}), **job.method)
     except InfeasibleError as error:
-        return Outcome(PlanStatus.INFEASIBLE, message=str(error))
+        return JobResult(PlanStatus.INFEASIBLE, message=error.message)
     except NestlocError as error:
-        return Outcome(PlanStatus.FAILED, message=str(error))
+        return JobResult(PlanStatus.FAILED, message=error.message)
     except Exception as error:
-        return Outcome(PlanStatus.FAILED, message=f"{type(error).__name__}: {error}")
+        return JobResult(PlanStatus.FAILED, message=f"{type(error).__name__}: {error}")
     if result.stopped_by is StoppedBy.INTERRUPT:
-        return Outcome(PlanStatus.FAILED, message="The run was interrupted.")
-    return Outcome.of(instance, result)
+        return JobResult(PlanStatus.FAILED, message="The run was interrupted.")
+    return JobResult.of(instance, result)
 
 
-def solver_of(places: Places) -> bytes:
+def pickled_perform(places: Places) -> bytes:
     """`perform` on these places, pickled once for all the workers."""
     return pickle.dumps(functools.partial(perform, places))
 
 
-def series(runs: Iterable[Run]) -> dict[tuple[tuple[str, float], ...], list[Run]]:
+def series(runs: Iterable[SweepRow]) -> dict[tuple[tuple[str, float], ...], list[SweepRow]]:
     """Group the runs that differ only in the first varied option, by the values of the others."""
-    groups: dict[tuple[tuple[str, float], ...], list[Run]] = {}
+    groups: dict[tuple[tuple[str, float], ...], list[SweepRow]] = {}
     for run in runs:
         groups.setdefault(tuple(run.varied.items())[1:], []).append(run)
     return groups

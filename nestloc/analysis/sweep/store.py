@@ -1,7 +1,7 @@
-"""A sweep's folder. Later releases must open it, so any change to what is stored needs a new `FORMAT`.
+"""A sweep's folder. Later releases must open it, so any change but a new key needs a new `FORMAT`.
 
 Each finished run is runs/KEY.json, where KEY is a hash of everything that its answer depends on. So a run is
-found again by any sweep that asks the same question, and by no other.
+found again by any sweep with the same tables and options, and by no other.
 """
 
 import dataclasses
@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from nestloc.analysis.sweep.run import Job, Outcome
+from nestloc.analysis.sweep.run import Job, JobResult, message_for_files
 from nestloc.errors import InputError, NestlocError
 from nestloc.files import output_folder, write_json
+from nestloc.messages import Message, named
 from nestloc.problem.check import check_plan
 from nestloc.problem.instance import Instance
 from nestloc.problem.places import Places
@@ -23,10 +24,10 @@ from nestloc.reading.results import parse_result
 
 FORMAT = 1
 _LABELS = {"names", "categories", "extra", "source", "rows", "warnings", "minutes", "zones"}
-"""The parts of the tables that no plan of the paper's model depends on. `_question` adds those that do matter."""
+"""The parts of the tables that no plan of the paper's model depends on. `_inputs` adds those that do matter."""
 
 
-class Store:
+class SweepFolder:
     """The runs kept in a folder for one set of places."""
 
     def __init__(self, folder: Path, places: Places) -> None:
@@ -34,49 +35,54 @@ class Store:
         self._places = places
         self._digest = _digest(places)
 
-    def save(self, job: Job, outcome: Outcome) -> None:
+    def save(self, job: Job, outcome: JobResult) -> None:
         """A failed run is not kept, so that the next sweep tries it again."""
         if outcome.status is not PlanStatus.FAILED:
             result = outcome.result and outcome.result.to_dict()
-            answer = {"status": outcome.status, "result": result, "message": outcome.message}
-            write_json(self._path(job), {"format": FORMAT, "question": self._question(job), **answer})
+            answer: dict[str, Any] = {
+                "status": outcome.status,
+                "result": result,
+                "message": message_for_files(outcome.message),
+            }
+            if outcome.message is not None:
+                answer["message_parts"] = Message(outcome.message).as_json()
+            write_json(self._path(job), {"format": FORMAT, "question": self._inputs(job), **answer})
 
-    def load(self, job: Job) -> Outcome | None:
+    def load(self, job: Job) -> JobResult | None:
         """The stored outcome, with its plan checked afresh. None if there is none, or it is damaged."""
         path = self._path(job)
         try:
             stored = json.loads(path.read_bytes())
             is_newer = stored["format"] > FORMAT
-            outcome = (
-                None if is_newer or stored["question"] != self._question(job) else self._checked(job, stored, path)
-            )
-        except (OSError, ValueError, KeyError, TypeError, RecursionError, NestlocError):
+            outcome = None if is_newer or stored["question"] != self._inputs(job) else self._checked(job, stored, path)
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError, NestlocError):
             return None
         if is_newer:
             raise InputError(
                 f"{path}: has format {stored['format']}, and this release reads format {FORMAT}. "
-                "Upgrade nestloc, or choose another --out."
+                f"Upgrade nestloc, or choose another {named('out')}."
             )
         return outcome
 
-    def _checked(self, job: Job, stored: dict[str, Any], path: Path) -> Outcome | None:
+    def _checked(self, job: Job, stored: dict[str, Any], path: Path) -> JobResult | None:
         if stored["status"] == PlanStatus.INFEASIBLE:
-            return Outcome(PlanStatus.INFEASIBLE, message=str(stored["message"]))
+            parts = stored.get("message_parts", [str(stored["message"])])  # Earlier releases stored only the text.
+            return JobResult(PlanStatus.INFEASIBLE, message=Message.from_json(parts))
         result, instance = parse_result(stored["result"], path), Instance(self._places, job.problem, {})
         costs = check_plan(instance, result.plan(instance), result.total_cost)
-        return Outcome.of(instance, dataclasses.replace(result, costs=costs))
+        return JobResult.of(instance, dataclasses.replace(result, costs=costs))
 
-    def _question(self, job: Job) -> dict[str, Any]:
+    def _inputs(self, job: Job) -> dict[str, Any]:
         method = {name: str(value) for name, value in job.method.items() if name != "workers"}
-        question = {"places": self._digest, "problem": job.problem.as_json(), "method": method}
+        inputs = {"places": self._digest, "problem": job.problem.as_json(), "method": method}
         if job.problem.capacity_hours is not None or self._places.sites.capacity_hours is not None:
-            question["minutes"] = _digest(self._places.points.minutes)
+            inputs["minutes"] = _digest(self._places.points.minutes)
         if job.problem.zone_failure_prob is not None:
-            question["zones"] = _digest(self._places.sites.zones)
-        return question
+            inputs["zones"] = _digest(self._places.sites.zones)
+        return inputs
 
     def _path(self, job: Job) -> Path:
-        return self._runs / f"{_digest(self._question(job))[:20]}.json"
+        return self._runs / f"{_digest(self._inputs(job))[:20]}.json"
 
 
 def _digest(value: Any) -> str:

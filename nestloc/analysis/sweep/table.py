@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from nestloc.analysis.sweep.run import Run, series
+from nestloc.analysis.sweep.run import SweepRow, message_for_files, series
 from nestloc.files import Sheet
 
 _FIGURES = (
@@ -19,20 +19,19 @@ _FIGURES = (
 )
 
 
-def sweep_sheet(runs: Sequence[Run]) -> Sheet:
+def sweep_sheet(runs: Sequence[SweepRow]) -> Sheet:
     """`saving` is the share saved against the first plan of the run's series, as in the paper's Table 2."""
     rows = []
     for members in series(runs).values():
         first = next((run.result.total_cost for run in members if run.result), 0.0)
-        rows += [
-            [*(run.varied | run.tied).values(), run.status, *_figures(run, first), run.message, run.visits_flown]
-            for run in members
-        ]
+        for run in members:
+            values, message = (run.varied | run.tied).values(), message_for_files(run.message)
+            rows.append([*values, run.status, *_figures(run, first), message, run.visits_flown])
     options = [*runs[0].varied, *runs[0].tied] if runs else []
     return Sheet([*options, "status", *_FIGURES, "message", "visits_flown"], rows)
 
 
-def _figures(run: Run, first: float) -> list[Any]:
+def _figures(run: SweepRow, first: float) -> list[Any]:
     if (result := run.result) is None:
         return [None] * len(_FIGURES)
     costs, saving = result.costs, 1 - result.total_cost / first if first else None

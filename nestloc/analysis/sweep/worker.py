@@ -2,7 +2,8 @@
 
 import threading
 
-from nestloc.analysis.sweep.run import Job, Outcome
+from nestloc.analysis.sweep.run import Job, JobResult
+from nestloc.messages import Message, named
 from nestloc.problem.result import PlanStatus
 from nestloc_solvers import BackendError
 from nestloc_solvers.remote import RemoteFunction
@@ -11,19 +12,19 @@ from nestloc_solvers.remote import RemoteFunction
 class Pool:
     """Lends each calling thread a worker, and keeps it for the next job, since starting one takes seconds."""
 
-    def __init__(self, solver: bytes) -> None:
-        self._solver, self._lock, self._closed = solver, threading.Lock(), False
+    def __init__(self, function: bytes) -> None:
+        self._function, self._lock, self._closed = function, threading.Lock(), False
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
 
-    def perform(self, job: Job) -> Outcome:
+    def perform(self, job: Job) -> JobResult:
         with self._lock:
             if self._closed:
-                return Outcome(PlanStatus.FAILED, message="The sweep was stopped.")
+                return JobResult(PlanStatus.FAILED, message="The sweep was stopped.")
             try:
-                worker = self._idle.pop() if self._idle else Worker(self._solver)
+                worker = self._idle.pop() if self._idle else Worker(self._function)
             except BackendError as error:
-                return Outcome(PlanStatus.FAILED, message=f"{error} Use fewer --workers.")
+                return JobResult(PlanStatus.FAILED, message=Message(f"{error} Use fewer {named('workers')}."))
             self._busy.add(worker)
         outcome = worker.perform(job)
         with self._lock:
@@ -45,10 +46,10 @@ class Pool:
 
 
 class Worker(RemoteFunction):
-    """It is made from `run.solver_of(places)`."""
+    """A process that calls the function that `run.pickled_perform` gives."""
 
-    def perform(self, job: Job) -> Outcome:
+    def perform(self, job: Job) -> JobResult:
         try:
             return self(job)
         except BackendError as crash:
-            return Outcome(PlanStatus.FAILED, message=str(crash))
+            return JobResult(PlanStatus.FAILED, message=str(crash))
