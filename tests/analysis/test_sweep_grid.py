@@ -35,7 +35,7 @@ def test_the_first_option_changes_fastest_and_ties_follow():
     ("vary", "tie", "message"),
     [
         ([], [], "needs an option to vary"),
-        (["radius"], [], "write it like --vary radius=1,2,3"),
+        (["radius"], [], 'write it like vary="radius=1,2,3"'),
         (["radios=1"], [], "Did you mean 'radius'"),
         (["round_trip=0,1"], [], "not a number"),
         (["radius=1,,2"], [], "neither a number"),

@@ -25,4 +25,4 @@ def test_only_nests_beyond_the_working_day_are_named():
     warning = overload_warning(one_point(), np.array([8.0, 9.26]), options)
     assert "N2 (9.3 h)" in warning
     assert "N1" not in warning
-    assert "--capacity-hours 8" in warning
+    assert "capacity_hours=8" in warning

@@ -89,7 +89,7 @@ def _assignments(option: str, texts: Iterable[str], example: str) -> dict[str, s
     for text in texts:
         name, _, value = text.partition("=")
         if not name.strip() or not value.strip():
-            raise InputError(f"{named(option)} {text}: write it like {named(option)} {example}.")
+            raise InputError(f"{named(option)} {text}: write it like {given(**{option: example})}.")
         if _option_name(name) in found:
             raise InputError(f"{named(option)} names {_option_name(name)} twice. Give it once.")
         found[_option_name(name)] = value
