@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nestloc.errors import InputError
+from nestloc.messages import embedded
 
 _SIGNED_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _OTHER_SEPARATOR = re.compile(r"[;\t|]")
@@ -85,7 +86,7 @@ def write_together(folder: Path, names: Sequence[str], write: Callable[[Path], o
     try:
         _swap(drafts, folder, names)
     except InputError as error:
-        raise InputError(f"{error} No file was replaced; the new ones are in {drafts}.") from error
+        raise InputError(f"{embedded(error)} No file was replaced; the new ones are in {drafts}.") from error
     shutil.rmtree(drafts, ignore_errors=True)
 
 

@@ -53,6 +53,15 @@ Wording = Callable[[Mapping[str, Any]], str]
 _KEY = secrets.token_hex(8)
 """Part of every placeholder. It is random, so that no file name or cell can pass for one."""
 _PLACEHOLDER = re.compile(f"<{_KEY}:([0-9a-f]+)>")
+_FILES = {
+    "sites": "a file of sites",
+    "depots": "a file of depots",
+    "distances": "a file of distances",
+    "network": "a file of a network",
+    "outages": "a file of outages",
+    "no_fly": "a file of no-fly zones",
+}
+"""The options that have no field on the page, where a file is added in their place."""
 _LABELS = {
     "crs": "Coordinate system",
     "capacity_hours": "Capacity",
@@ -124,6 +133,17 @@ def worded(text: str | BaseException, wording: Wording) -> str:
     return _joined(Message(text).parts, wording)
 
 
+def all_worded(document: Any, wording: Wording) -> Any:
+    """A document that is to become JSON, with every `Message` in it worded."""
+    if isinstance(document, Message):
+        return worded(document, wording)
+    if isinstance(document, dict):
+        return {key: all_worded(value, wording) for key, value in document.items()}
+    if isinstance(document, list | tuple):
+        return [all_worded(value, wording) for value in document]
+    return document
+
+
 def as_keywords(options: Mapping[str, Any]) -> str:
     """For Python."""
     words = []
@@ -154,7 +174,9 @@ def as_labels(options: Mapping[str, Any]) -> str:
     """For the page and the report."""
     words = []
     for name, value in options.items():
-        if value is None or value is True:
+        if name in _FILES:
+            words.append(_FILES[name])
+        elif value is None or value is True:
             words.append(f"“{label(name)}”")
         else:
             values = value if isinstance(value, list) else [value]

@@ -8,7 +8,8 @@ import numpy as np
 from nestloc.cli import terminal
 from nestloc.cli.flags import Given, JsonFlag, PointsArgument, with_options
 from nestloc.errors import InfeasibleError
-from nestloc.options import flag
+from nestloc.messages import all_worded, as_flags, flag, worded
+from nestloc.output.wording import count
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import STATUSES
@@ -22,14 +23,15 @@ def check(points: PointsArgument, given: Given, as_json: JsonFlag = False) -> No
     from nestloc.methods.feasibility import require_feasible
 
     instance = terminal.load(points, given)
-    facts = _facts(instance, given)
+    facts = all_worded(_facts(instance, given), as_flags)
     if not as_json:
         _show(facts)
     try:
         require_feasible(instance)
     except InfeasibleError as error:
         if as_json:
-            terminal.print_json(facts | {"feasible": False, "cause": str(error), "out_of_reach": error.points})
+            cause = worded(error, as_flags)
+            terminal.print_json(facts | {"feasible": False, "cause": cause, "out_of_reach": error.points})
         raise
     if as_json:
         terminal.print_json(facts | {"feasible": True, "cause": None, "out_of_reach": []})
@@ -81,7 +83,7 @@ def _facts(instance: Instance, given: Given) -> dict[str, Any]:
 def _show(facts: dict[str, Any]) -> None:
     for table in facts["tables"]:
         title = table["table"].capitalize().replace("_", "-")
-        terminal.say(f"{title}: {table['source']} ({table['format']}), {_count(table['rows'], 'row')}")
+        terminal.say(f"{title}: {table['source']} ({table['format']}), {count(table['rows'], 'row')}")
         rows = [("  " + use["role"], use["header"], use["note"]) for use in table["columns"]]
         if rows:
             terminal.print_table(["  role", "column", "read as"], rows, text_columns=3)
@@ -106,7 +108,7 @@ def _show(facts: dict[str, Any]) -> None:
     ranges = {name: " to ".join(dict.fromkeys(map(_figure, ends))) for name, ends in facts["by_site"].items()}
     summary = [
         ("Points", f"{facts['points']:,}, with {_figure(facts['visits_per_year'])} visits a year"),
-        ("Sites", ", ".join(f"{count:,} {status}" for status, count in facts["sites_by_status"].items())),
+        ("Sites", ", ".join(f"{number:,} {status}" for status, number in facts["sites_by_status"].items())),
         ("Depots", f"{facts['depots']:,}"),
         ("Radius (km)", ranges["radius"]),
         ("Failure probability", ranges["failure_prob"]),
@@ -136,7 +138,3 @@ def _figure(value: float | str) -> str:
 
 def _finite(value: float) -> float | str:
     return "inf" if np.isinf(value) else float(value)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from nestloc.analysis.workload import WorkloadOptions, overload_warning
 from nestloc.cli.flags import Given
-from nestloc.cli.terminal import print_json, say, tell
+from nestloc.cli.terminal import print_json, say, tell, warn
 from nestloc.errors import InputError
 from nestloc.files import output_folder, require_replaceable
+from nestloc.messages import flag
 from nestloc.methods.runtime.signals import postponed
-from nestloc.options import flag
 from nestloc.output.options import SERVE, SERVED_AT, OutputOptions, is_openstreetmap
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import hours_per_day
@@ -25,8 +25,8 @@ def prepare(given: Given, out: Path | None, instance: Instance | None = None) ->
     if output.tiles and chosen.get("street_map") is False:
         raise InputError("--tiles has no effect with --no-street-map. Give one of them.")
     if out is None:
-        for name in chosen:
-            raise InputError(f"{flag(name)} has no effect without --out. Add --out DIR.")
+        if chosen:
+            raise InputError(f"{flag(next(iter(chosen)))} has no effect without --out. Add --out DIR.")
         return
 
     from nestloc.output.write import FILES, check_street_map, stale_simulation
@@ -83,7 +83,7 @@ def _print(instance: Instance, result: Result, given: Given, as_json: bool) -> N
         print_summary(instance, result)
     workload = WorkloadOptions(**WorkloadOptions.pick(given))
     if warning := overload_warning(instance, hours_per_day(instance, result.plan(instance)), workload):
-        tell(f"Warning: {warning}", style="yellow")
+        warn(warning)
 
 
 def _how_to_open(out: Path, output: OutputOptions) -> str:

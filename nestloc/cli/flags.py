@@ -9,7 +9,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from nestloc.options import Options, flag
+from nestloc.messages import flag
+from nestloc.options import Options
 from nestloc.options.method import MethodOptions
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions

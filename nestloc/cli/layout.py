@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 
 import typer
 
-from nestloc.cli.terminal import tell
+from nestloc.cli.terminal import warn
 from nestloc.errors import InputError
-from nestloc.options import flag
+from nestloc.messages import flag
 from nestloc.problem.instance import Instance
 from nestloc.problem.result import Result
 from nestloc.reading.results import load_result
@@ -21,25 +21,22 @@ PlanFlag = Annotated[
 ]
 
 
-class Layout(NamedTuple):
+class NamedLayout(NamedTuple):
     nests: list[str]
     assignments: dict[str, list[str]] | None
     """The chains of a stored plan."""
 
 
-def layout(instance: Instance, nests: list[str] | None, plan: Path | None) -> Layout:
-    """What was named, with a warning wherever the plan to be costed is not quite that."""
+def layout(instance: Instance, nests: list[str] | None, plan: Path | None) -> NamedLayout:
+    """The nests of `--nests` or `--plan`. It warns if sites are added to them, or the plan had other options."""
     if bool(nests) == (plan is not None):
         raise InputError("Name the layout with either --nests ID,ID or --plan result.json.")
     stored = plan and _from_plan(instance, plan)
     ids = stored.nests if stored else [id_ for text in nests or [] for id_ in _split(instance, text)]
     sites = zip(instance.sites.ids, instance.required, strict=True)
     if added := [site for site, required in sites if required and site not in ids]:
-        tell(
-            f"Warning: existing and required sites are always open, so these are added: {', '.join(added)}.",
-            "yellow",
-        )
-    return Layout(ids, stored.assignments if stored else None)
+        warn(f"existing and required sites are always open, so these are added: {', '.join(added)}.")
+    return NamedLayout(ids, stored.assignments if stored else None)
 
 
 def _split(instance: Instance, text: str) -> list[str]:
@@ -59,5 +56,5 @@ def _from_plan(instance: Instance, path: Path) -> Result:
         if result.options and result.options.get(name) != now.get(name) and name not in idle
     ]
     if changes:
-        tell(f"Warning: the plan is taken from {path}, but not its options: {'; '.join(changes)}.", "yellow")
+        warn(f"the plan is taken from {path}, but not its options: {'; '.join(changes)}.")
     return result

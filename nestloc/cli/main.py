@@ -12,10 +12,11 @@ from typing import Any, TextIO
 from nestloc.cli.commands import app
 from nestloc.cli.terminal import tell
 from nestloc.errors import NestlocError
+from nestloc.messages import embedded
 from nestloc.methods.runtime import signals
 
 
-class _Notices(logging.Handler):
+class _TerminalLog(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
 
@@ -23,7 +24,7 @@ class _Notices(logging.Handler):
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
     logging.getLogger("nestloc").setLevel(logging.INFO)
-    logger, notices = logging.getLogger(), _Notices()  # Without a root handler, Pyomo logs to standard output.
+    logger, notices = logging.getLogger(), _TerminalLog()  # Without a root handler, Pyomo logs to standard output.
     logger.addHandler(notices)
     try:
         app(arguments, prog_name="nestloc")
@@ -36,14 +37,14 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return 130
     except MemoryError as error:
         advice = "Out of memory. Use a smaller --radius, fewer --sites or --method exact."
-        tell("\n".join([advice, *getattr(error, "__notes__", [])]), style="red")
+        tell("\n".join([advice, *map(embedded, getattr(error, "__notes__", []))]), style="red")
         return 4
     finally:
         logger.removeHandler(notices)
     return 0
 
 
-class _Lossy:
+class _FailSafeStream:
     """A stream whose loss, as when the terminal is closed, does not end the run."""
 
     def __init__(self, stream: TextIO) -> None:
@@ -68,7 +69,7 @@ def _claim_streams() -> None:
     os.dup2(2, 1)
     # A name that the terminal cannot show must not end the run.
     sys.stdout = os.fdopen(results, "w", buffering=1, encoding=sys.stdout.encoding, errors="backslashreplace")
-    sys.stderr = _Lossy(sys.stderr)
+    sys.stderr = _FailSafeStream(sys.stderr)
 
 
 def main() -> None:
@@ -78,7 +79,7 @@ def main() -> None:
     with signals.catching(can_wait=lambda: False):
         code = run()
     gc.freeze()
-    if any(thread.name == "highs" for thread in threading.enumerate()):  # Do not wait for it to notice the end.
+    if any(thread.name == "highs" for thread in threading.enumerate()):  # A normal exit would wait for HiGHS.
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(code)

@@ -9,9 +9,10 @@ import typer
 
 from nestloc.analysis.downtime import Downtime, downtime
 from nestloc.cli.flags import Given, JsonFlag, with_options
-from nestloc.cli.terminal import print_json, print_table, say, tell
+from nestloc.cli.terminal import print_json, print_table, say, warn
 from nestloc.errors import InputError
 from nestloc.files import write_csv
+from nestloc.messages import all_worded, as_flags, worded
 from nestloc.problem.result import FORMAT
 from nestloc.reading.tables.source import as_path
 from nestloc.reading.weather.options import WeatherOptions
@@ -35,13 +36,22 @@ def outages(
         found = downtime(records, options, warnings.append)
     finally:  # A warning may tell the cause of an error.
         for warning in warnings:
-            tell(f"Warning: {warning}", style="yellow")
+            warn(warning)
     times = np.datetime_as_string(found.hours.astype("datetime64[h]"), "m", "UTC" if records.in_utc else "naive")
     if to is not None:
         rows = zip(times.tolist(), found.down.astype(int).tolist(), strict=True)
         write_csv(to, ["time", *found.stations], [[time, *down] for time, down in rows])
-    facts = {"format": FORMAT, "file": to and str(to), "first_hour": str(times[0]), "last_hour": str(times[-1])}
-    (print_json if as_json else _show)(facts | _facts(records, found, options) | {"warnings": warnings})
+    facts: dict[str, Any] = {
+        "format": FORMAT,
+        "file": to and str(to),
+        "first_hour": str(times[0]),
+        "last_hour": str(times[-1]),
+    }
+    facts |= _facts(records, found, options) | {"warnings": [worded(warning, as_flags) for warning in warnings]}
+    if as_json:
+        print_json(facts)
+    else:
+        _show(facts)
 
 
 def _check_target(to: Path, weather: Path) -> None:
@@ -70,7 +80,7 @@ def _facts(records: Records, found: Downtime, options: WeatherOptions) -> dict[s
         "missing_hours": found.span - len(found.hours),
         "impossible_readings": int(found.impossible.sum()),
         "repeated_records": found.repeated,
-        "table": asdict(records.provenance),
+        "table": all_worded(asdict(records.provenance), as_flags),
         "notes": _notes(records, found, options),
     }
 
@@ -87,8 +97,9 @@ def _notes(records: Records, found: Downtime, options: WeatherOptions) -> list[s
     if found.repeated:
         notes.append(f"Repeated records: {found.repeated:,}. For one station and time, the largest reading counts.")
     if found.within_the_hour:
-        adds_up = "rain" in records.readings and records.readings["rain"].adds_up
-        rule = "The largest reading of an hour counts" + ", but its rain is added up" * adds_up
+        rule = "The largest reading of an hour counts"
+        if "rain" in records.readings and records.readings["rain"].adds_up:
+            rule += ", but its rain is added up"
         notes.append(f"Further records within an hour: {found.within_the_hour:,}. {rule}.")
     if options.max_wind is not None and "gust" not in records.readings:
         notes.append("No gusts are read, so the limit is held against the mean wind alone.")
@@ -102,9 +113,10 @@ def _notes(records: Records, found: Downtime, options: WeatherOptions) -> list[s
 
 def _show(facts: dict[str, Any]) -> None:
     table, stations = facts["table"], facts["stations"]
-    uses = [
-        f"{use['role']} from '{use['header']}'" + f" ({use['note']})" * bool(use["note"]) for use in table["columns"]
-    ]
+    uses = []
+    for use in table["columns"]:
+        note = f" ({use['note']})" if use["note"] else ""
+        uses.append(f"{use['role']} from '{use['header']}'{note}")
     say(f"Records in {table['source']}: {table['rows']:,}, with {', '.join(uses)}.")
     limits = [
         f"{name} over {limit:g} {unit}"
@@ -126,9 +138,11 @@ def _show(facts: dict[str, Any]) -> None:
         say(note)
     if facts["file"] is None:
         say("Add --to outages.csv to write the history.")
+    elif len(stations) > 1:
+        stations_too = "give each site its station in a column called zone"
+        say(f"Wrote {facts['file']}. Plan with it as --outages, and {stations_too}.")
     else:
-        zones = ", and give each site its station in a column called zone" * (len(stations) > 1)
-        say(f"Wrote {facts['file']}. Plan with it as --outages{zones}.")
+        say(f"Wrote {facts['file']}. Plan with it as --outages.")
 
 
 def _percent(share: float) -> str:

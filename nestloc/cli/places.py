@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from nestloc.cli.flags import JsonFlag
-from nestloc.cli.terminal import print_json, say, tell
+from nestloc.cli.terminal import print_json, say, warn
 from nestloc.errors import InputError
 from nestloc.files import write_csv
 from nestloc.reading import osm
@@ -34,7 +34,7 @@ def places(
 
     found, warnings = osm.list_places(extract, take)
     for warning in warnings:
-        tell(f"Warning: {warning}", style="yellow")
+        warn(warning)
     if to is not None:
         write_csv(to, [*osm.Place._fields, "credit"], [[*place, osm.CREDIT] for place in found])
     counts = dict(Counter(place.category for place in found).most_common())

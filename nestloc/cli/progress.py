@@ -19,7 +19,7 @@ _STALL_SHARE = 0.1
 """A run has stalled once its gap has not shrunk by this share for so many seconds."""
 
 
-class _Progress:
+class _ProgressLine:
     def __init__(self) -> None:
         self._started = time.monotonic()
         self._figures = ""
@@ -69,7 +69,7 @@ class _Progress:
 @contextlib.contextmanager
 def live_progress() -> Iterator[Callable[[Round], None]]:
     """Yield a callback for `solve`. A short run shows nothing."""
-    progress, done = _Progress(), threading.Event()
+    progress, done = _ProgressLine(), threading.Event()
     if stderr.is_terminal:
         with Live(get_renderable=progress.status, console=stderr, transient=True, redirect_stdout=False):
             yield progress.update

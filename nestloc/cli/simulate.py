@@ -32,16 +32,19 @@ def simulate(
     out: OutFlag = None,
 ) -> None:
     """Draw nest failures at random for a given layout, and price the loss of each nest."""
-    # A plan that was not made for the zones is taken by surprise: it keeps the chains of independent failures.
-    zones = {name: given[name] for name in given.keys() & {"zone_failure_prob"}}
-    instance = load_without_report(points, {name: given[name] for name in given.keys() - zones})
-    made_for_zones = plan is not None and "zone_failure_prob" in load_result(plan).options
-    if zones and (made_for_zones or instance.fails_together or instance.capacity_hours is not None):
-        instance = instance.with_options(**zones)
+    # Unless the plan was made for groups of sites that fail together, it keeps the chains of independent failures,
+    # and the groups fail only in the simulation.
+    group_option = {name: given[name] for name in given.keys() & {"zone_failure_prob"}}
+    instance = load_without_report(points, {name: given[name] for name in given.keys() - group_option})
+    made_for_groups = plan is not None and "zone_failure_prob" in load_result(plan).options
+    if group_option and (made_for_groups or instance.fails_together or instance.capacity_hours is not None):
+        instance = instance.with_options(**group_option)
     named = layout(instance, nests, plan)
     if out is not None:
         require_replaceable(output_folder(out), _FILES)
-    simulation = simulate_layout(instance, named.nests, named.assignments, **SimulationOptions.pick(given), **zones)
+    simulation = simulate_layout(
+        instance, named.nests, named.assignments, **SimulationOptions.pick(given), **group_option
+    )
     with writing_afterwards(out, lambda to: write_together(to, _FILES, partial(_write, simulation))):
         if as_json:
             print_json(simulation.to_dict())
@@ -56,8 +59,8 @@ def _write(simulation: Simulation, folder: Path) -> None:
     write_csv(folder / "losses.csv", header, map(dataclasses.astuple, simulation.losses))
 
 
-def _print_samples(simulation: Simulation, law: str) -> None:
-    samples: dict[str, Sample] = {law: simulation}
+def _print_samples(simulation: Simulation, title: str) -> None:
+    samples: dict[str, Sample] = {title: simulation}
     if simulation.zone_stress is not None:
         samples[f"Zones down {percent(simulation.zone_failure_prob or 0)}"] = simulation.zone_stress
     nests, expected = count(len(simulation.nests), "nest"), money(simulation.expected_cost)

@@ -12,9 +12,9 @@ from nestloc.analysis.sweep.table import sweep_sheet
 from nestloc.cli.deliver import prepare
 from nestloc.cli.flags import Given, JsonFlag, PointsArgument, with_options
 from nestloc.cli.hours import load_without_report
-from nestloc.cli.terminal import print_json, print_table, say, tell
+from nestloc.cli.terminal import print_json, print_table, say, tell, warn
 from nestloc.errors import InfeasibleError, InputError, NestlocError, SolverError
-from nestloc.options import flag
+from nestloc.messages import all_worded, as_flags, embedded, flag
 from nestloc.options.method import MethodOptions
 from nestloc.output.options import OutputOptions
 from nestloc.output.wording import count, money, setting
@@ -54,8 +54,9 @@ def sweep(
 ) -> None:
     """Solve again and again while problem options vary."""
     grid = Grid.parse(vary or [], tie or [])
-    for name in set(grid.names) & set(given):
-        raise InputError(f"{flag(name)} is set by the sweep, so the value given to it would be ignored. Drop it.")
+    for name in grid.names:
+        if name in given:
+            raise InputError(f"{flag(name)} is set by the sweep, so the value given to it would be ignored. Drop it.")
     varied, tied = next(iter(grid))
     instance = load_without_report(points, given | varied | tied)
     prepare(given, out)
@@ -76,9 +77,9 @@ def sweep(
     _print(planned, as_json)
     _require_a_plan(planned.runs)
     if failed := sum(run.status == "failed" for run in planned.runs):
-        tell(f"Warning: {count(failed, 'run')} failed, and will be tried again by the same command.", "yellow")
+        warn(f"{count(failed, 'run')} failed, and will be tried again by the same command.")
     if broken := sum(broke_down(run.result) for run in planned.runs):
-        tell(f"Warning: the solver broke down in {count(broken, 'run')}, which the same command tries again.", "yellow")
+        warn(f"the solver broke down in {count(broken, 'run')}, which the same command tries again.")
     if out is not None:
         from nestloc.output.figure_files import write_sweep_figure
 
@@ -88,13 +89,13 @@ def sweep(
 
 
 def _progress(run: Run) -> str:
-    outcome = f"{money(run.result.total_cost)}" if run.result else f"{run.status}. {run.message}"
+    outcome = f"{money(run.result.total_cost)}" if run.result else f"{run.status}. {embedded(run.message or '')}"
     return f"{setting(run.varied)}: {outcome.splitlines()[0]}" + (" (reused)" if run.reused else "")
 
 
 def _print(planned: Sweep, as_json: bool) -> None:
     if as_json:
-        print_json(planned.to_dict())
+        print_json(all_worded(planned.to_dict(), as_flags))
     elif runs := planned.runs:
         options = [*runs[0].varied, *runs[0].tied]
         header = [
@@ -126,4 +127,4 @@ def _require_a_plan(runs: list[Run]) -> None:
     if not any(run.result for run in runs):
         failed = [run for run in runs if run.status == "failed"]
         error = SolverError if failed else InfeasibleError
-        raise error(f"No run of the sweep gave a plan. {(failed or runs)[0].message}")
+        raise error(f"No run of the sweep gave a plan. {embedded((failed or runs)[0].message or '')}")

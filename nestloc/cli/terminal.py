@@ -22,12 +22,17 @@ stderr = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 
 def say(text: str = "") -> None:
-    stdout.print(text, soft_wrap=not stdout.is_terminal)
+    """Results. The options that they mention are spelt as flags."""
+    stdout.print(worded(text, as_flags), soft_wrap=not stdout.is_terminal)
 
 
 def tell(text: str, style: str | None = None) -> None:
     """Progress, warnings and errors. The options that they mention are spelt as flags."""
     stderr.print(worded(text, as_flags), style=style, soft_wrap=not stderr.is_terminal)
+
+
+def warn(warning: str) -> None:
+    tell(f"Warning: {embedded(warning)}", style="yellow")
 
 
 def print_json(document: Any) -> None:
@@ -55,5 +60,5 @@ def load(points: Path, given: Given) -> Instance:
             tell(note, style="yellow")
         raise
     for warning in instance.warnings:
-        tell(f"Warning: {embedded(warning)}", style="yellow")
+        warn(warning)
     return instance

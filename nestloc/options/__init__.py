@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from nestloc.errors import InputError
 from nestloc.messages import flag as flag
+from nestloc.messages import named
 
 
 @dataclasses.dataclass(frozen=True)
@@ -86,7 +87,7 @@ def reject_unknown(given: Iterable[str], known: Iterable[str]) -> None:
 
 def _validated(name: str, value: Any, kind: type, spec: Spec) -> Any:
     def refuse(expected: str) -> InputError:
-        return InputError(f"{flag(name)} must be {expected}, not {value!r}.")
+        return InputError(f"{named(name)} must be {expected}, not {value!r}.")
 
     if spec.choices and value not in spec.choices:
         raise refuse("one of " + ", ".join(spec.choices))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from nestloc.errors import InputError
-from nestloc.options import Options, flag, option, reject_unknown
+from nestloc.messages import advised, given, named, to_drop
+from nestloc.options import Options, option, reject_unknown
 
 
 def _setting(help: str, **spec: Any) -> Any:
@@ -114,36 +115,45 @@ PRESETS: dict[tuple[str, str], dict[str, Any]] = {
 def resolve(keywords: Mapping[str, Any]) -> MethodOptions:
     """Settle the method, refuse options that it would ignore, and fill in the preset."""
     reject_unknown(keywords, MethodOptions.specs())
-    given = MethodOptions.pick(keywords)
-    if not isinstance(given.get("solver", ""), str):
-        raise InputError(f"--solver must be a name, not {given['solver']!r}.")
-    MethodOptions(**given)  # A bad value is reported before a bad combination.
-    given = {name: value for name, value in given.items() if value != "auto"}
-    method = given.setdefault("method", _implied_method(given))
-    if method == "exact" and given.get("solver") == "highs":  # That is what it runs on.
-        del given["solver"]
-    for name in given:
+    chosen = MethodOptions.pick(keywords)
+    if not isinstance(chosen.get("solver", ""), str):
+        raise InputError(f"{named('solver')} must be a name, not {chosen['solver']!r}.")
+    MethodOptions(**chosen)  # A bad value is reported before a bad combination.
+    chosen = {name: value for name, value in chosen.items() if value != "auto"}
+    is_method_chosen = "method" in chosen
+    method = chosen.setdefault("method", _implied_method(chosen))
+    if method == "exact" and chosen.get("solver") == "highs":  # That is what it runs on.
+        del chosen["solver"]
+    for name in chosen:
         if name not in APPLIES[method]:
-            users = " or ".join(other for other in APPLIES if name in APPLIES[other])
-            raise InputError(f"{flag(name)} has no effect with --method {method}. Drop it, or use --method {users}.")
-    wants_milp = [name for name in ("solver", "formulation") if name in given]
-    if method == "lagrangian" and wants_milp and given.setdefault("subproblem", "milp") == "dp":
-        raise InputError(f"{flag(wants_milp[0])} has no effect with --subproblem dp. Use --subproblem milp.")
-    return MethodOptions(**PRESETS.get((method, given.get("preset", MethodOptions.preset)), {}) | given)
+            users = " or ".join(advised(method=other) for other in APPLIES if name in APPLIES[other])
+            error = InputError(f"{to_drop(name)} has no effect with {given(method=method)}. Drop it, or use {users}.")
+            raise error.fixed_by({"method": None}) if is_method_chosen else error
+    wants_milp = [name for name in ("solver", "formulation") if name in chosen]
+    if method == "lagrangian" and wants_milp and chosen.setdefault("subproblem", "milp") == "dp":
+        raise InputError(
+            f"{named(wants_milp[0])} has no effect with {given(subproblem='dp')}. Use {advised(subproblem='milp')}."
+        )
+    return MethodOptions(**PRESETS.get((method, chosen.get("preset", MethodOptions.preset)), {}) | chosen)
 
 
 def refuse_with_capacity(options: MethodOptions) -> None:
-    """The paper's annealing moves layouts, and takes their chains for granted."""
+    """The paper's annealing assumes that a layout fixes the chains, which is not so under a capacity."""
     if options.method == "anneal":
-        raise InputError("--method anneal cannot honour --capacity-hours. Use --method exact, milp or lagrangian.")
-    for name in ("temperature", "min_temperature", "cooling") if options.method == "lagrangian" else ():
+        raise InputError(
+            f"{given(method='anneal')} cannot honour {named('capacity_hours')}. "
+            f"Use {advised(method='exact')}, milp or lagrangian."
+        )
+    if options.method != "lagrangian":
+        return
+    for name in ("temperature", "min_temperature", "cooling"):
         if getattr(options, name) != PRESETS["lagrangian", options.preset][name]:
             raise InputError(
-                f"{flag(name)} has no effect with --capacity-hours, which anneals in its own way. Drop it."
+                f"{to_drop(name)} has no effect with {named('capacity_hours')}, which anneals in its own way. Drop it."
             )
 
 
-def _implied_method(given: Mapping[str, Any]) -> str:
-    if given.keys() - APPLIES["exact"] - APPLIES["milp"]:
+def _implied_method(chosen: Mapping[str, Any]) -> str:
+    if chosen.keys() - APPLIES["exact"] - APPLIES["milp"]:
         return "lagrangian"
-    return "milp" if given.keys() & {"solver", "formulation"} else "exact"
+    return "milp" if chosen.keys() & {"solver", "formulation"} else "exact"

@@ -5,7 +5,7 @@ from collections.abc import Container
 import numpy as np
 
 from nestloc.errors import InputError
-from nestloc.options import flag
+from nestloc.messages import named, to_drop
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.options import SPEED, VISIT_MINUTES, ProblemOptions
 from nestloc.problem.places import Points, Sites
@@ -25,7 +25,9 @@ def refuse_idle_hours(given: Container[str]) -> None:
     """For the commands that report no hours, where no nest has a capacity."""
     for name in ("speed", "visit_minutes"):
         if name in given:
-            raise InputError(f"{flag(name)} has no effect here without --capacity-hours. Add that, or drop it.")
+            raise InputError(
+                f"{to_drop(name)} has no effect here without {named('capacity_hours')}. Add that, or drop it."
+            )
 
 
 def flight_hours(points: Points, options: ProblemOptions, point: Ints, km: Floats) -> Floats:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from nestloc.errors import InfeasibleError, Remedy
+from nestloc.errors import InfeasibleError
+from nestloc.messages import Remedy, advised
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.instance import Instance
@@ -45,19 +46,19 @@ def require_reach(instance: Instance, sites: Bools, noun: str = "site") -> None:
     if len(stranded) > _POINTS_LISTED:
         lines.append(f"... and {len(stranded) - _POINTS_LISTED:,} more points.")
 
-    remedies: list[Remedy] = []
     if np.isinf(km).any():
         lines.append(f"Add a {noun} that reaches each{'' if has_detours else ', or the missing distances'}.")
     elif has_own_radius.any() or (column is not None and needed.max() > 1):
         lines.append(f"Raise the radius of those {noun}s to the distance shown, or add a {noun}.")
     else:
-        lines.append(f"Use --radius {_rounded_up(km.max())} or more, or add a {noun}.")
-        remedies.append({"radius": float(_rounded_up(km.max()))})
+        lines.append(f"Use {advised(radius=float(_rounded_up(km.max())))} or more, or add a {noun}.")
+    remedies: list[Remedy] = []
     if has_detours:
         zones = _zones_to_blame(instance, stranded, sites)
         blame = f" In the way: {listed(zone.label for zone in zones)}. {how_to_permit(zones)}" if zones else ""
         lines.append(f"Distances go round the no-fly zones, and a site inside one is forbidden.{blame}")
-        remedies += [{"permit": list(dict.fromkeys(zone.id for zone in zones))}] if zones else []
+        if zones:  # The message may be too short to name them all.
+            remedies.append({"permit": list(dict.fromkeys(zone.id for zone in zones))})
     lines.append(crews_instead(instance.points))
     error = InfeasibleError("\n".join(lines), [instance.points.ids[i] for i in stranded])
     raise error.fixed_by(*remedies, leave_to_crews(instance.points))
@@ -65,8 +66,9 @@ def require_reach(instance: Instance, sites: Bools, noun: str = "site") -> None:
 
 def leave_to_crews(points: Points) -> Remedy:
     """What `crews_instead` says, as options."""
-    has_own = points.min_levels is not None and (points.min_levels > 0).any()
-    return {"min_levels": 0} | ({"column": ["points.min_levels=none"]} if has_own else {})
+    if points.min_levels is not None and (points.min_levels > 0).any():
+        return {"min_levels": 0, "column": ["points.min_levels=none"]}
+    return {"min_levels": 0}
 
 
 def _nearest(instance: Instance, points: Ints, sites: Ints, rank: Ints) -> tuple[Ints, Floats]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nestloc.errors import InputError
-from nestloc.options import flag
+from nestloc.messages import advised, given, named, to_drop
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.problem.options import ProblemOptions
@@ -33,8 +33,10 @@ def nest_costs(sites: Sites, options: ProblemOptions, existing: Bools) -> Floats
         from_parts &= np.any([_filled(sites, part) for part in _PARTS], axis=0)
         if not from_parts.any():
             _refuse_unused_parts(options, _PARTS[:-1] if existing.any() else _PARTS)
-    for j in np.flatnonzero(from_parts & (salvage > purchase))[:1]:
-        place = sites.where(j) if _filled(sites, "salvage")[j] or _filled(sites, "purchase_cost")[j] else "--salvage"
+    if (too_high := from_parts & (salvage > purchase)).any():
+        j = int(too_high.argmax())
+        is_in_table = _filled(sites, "salvage")[j] or _filled(sites, "purchase_cost")[j]
+        place = sites.where(j) if is_in_table else named("salvage")
         raise InputError(f"{place}: a salvage of {salvage[j]:g} is above the purchase cost, {purchase[j]:g}.")
     return np.where(existing, upkeep, np.where(from_parts, cost, per_site(sites, options, "fixed_cost")))
 
@@ -53,10 +55,13 @@ def crew_costs_per_visit(places: Places, options: ProblemOptions, needed: Bools)
     cost = options.manual_cost * (2 if options.round_trip else 1) * np.where(np.isinf(km), np.nan, km)
     if (own := points.manual_cost_per_visit) is not None:
         cost = np.where(np.isnan(own), cost, own)
-    for i in np.flatnonzero(needed & np.isnan(cost))[:1]:
-        place = points.source if np.isnan(cost).all() else points.where(i)
-        remedy = "Add --depots FILE, --depot X,Y or --depot centre, or a" if depots is None else "Add a"
-        cause = "there is no depot for it to start from" if depots is None else "no depot has a distance to it"
+    if (unpriced := needed & np.isnan(cost)).any():
+        place = points.source if np.isnan(cost).all() else points.where(int(unpriced.argmax()))
+        if depots is None:
+            cause = "there is no depot for it to start from"
+            remedy = f"Add {given(depots='FILE')}, {given(depot='X,Y')} or {advised(depot=['centre'])}, or a"
+        else:
+            cause, remedy = "no depot has a distance to it", "Add a"
         raise InputError(
             f"{place}: a crew must go when all nests are down, but {cause}. {remedy} manual_cost_per_visit column."
         )
@@ -71,4 +76,6 @@ def _filled(sites: Sites, name: str) -> Bools:
 def _refuse_unused_parts(options: ProblemOptions, parts: tuple[str, ...]) -> None:
     for part in parts:
         if getattr(options, part) != getattr(ProblemOptions, part):
-            raise InputError(f"--fixed-cost is a nest's whole cost, so {flag(part)} would have no effect. Give one.")
+            raise InputError(
+                f"{to_drop('fixed_cost')} is a nest's whole cost, so {to_drop(part)} would have no effect. Give one."
+            )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, named
 from nestloc.problem import geometry, limits
 from nestloc.problem.arrays import Bools, Floats, Index, Ints, freeze_arrays
 from nestloc.problem.places import Places
@@ -56,7 +57,7 @@ def find_reach(places: Places, radius: Floats, usable: Bools, airspace: "Airspac
         if (widest := radius[usable].max(initial=0)) > given.complete_to:
             raise InputError(
                 f"The network's paths were followed for {given.complete_to:g} km only, so a radius of "
-                f"{widest:g} km cannot be used. Read the input with --radius {widest:g}."
+                f"{widest:g} km cannot be used. Read the input with {advised(radius=widest)}."
             )
         keep = usable[given.site] & within(given.km, radius[given.site])
         refuse_too_many(int(keep.sum()), places.points.source)
@@ -86,7 +87,7 @@ def _straight_lines(places: Places, radius: Floats, usable: Ints) -> tuple[Ints,
     points, sites = places.points.coords, places.sites.coords
     if points is None or sites is None:
         table = places.points if points is None else places.sites
-        raise InputError(f"{table.source}: no coordinates. Add lon and lat, or x and y, or give --distances.")
+        raise InputError(f"{table.source}: no coordinates. Add lon and lat, or x and y, or give {named('distances')}.")
     search = geometry.RadiusSearch(points, sites[usable], radius[usable], places.geographic)
     expected = search.count(give_up_above=limits.MAX_PAIRS)
     refuse_too_many(expected, places.points.source)
@@ -105,5 +106,5 @@ def refuse_too_many(pairs: int, source: str) -> None:
     if pairs > limits.MAX_PAIRS:
         raise InputError(
             f"{source}: more than {limits.MAX_PAIRS:,} pairs of a point and a site are in reach, "
-            "which is the limit. Use a smaller --radius, or fewer candidates through --sites."
+            f"which is the limit. Use a smaller {named('radius')}, or fewer candidates through {named('sites')}."
         )

@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable
 from aiohttp import web
 
 from nestloc.errors import InputError, NestlocError
+from nestloc.messages import as_labels, worded
 
 HOST = "127.0.0.1"
 _NAMES = (HOST, "localhost")
@@ -40,7 +41,8 @@ class Guard:
             try:
                 return await handler(request)
             except NestlocError as error:
-                return web.json_response({"error": str(error)}, status=400 if isinstance(error, InputError) else 409)
+                status = 400 if isinstance(error, InputError) else 409
+                return web.json_response({"error": worded(error, as_labels)}, status=status)
 
         async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
             response.headers.update(self._headers)

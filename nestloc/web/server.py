@@ -10,9 +10,9 @@ from typing import Any
 from aiohttp import web
 
 from nestloc.errors import InputError
+from nestloc.messages import given, to_drop
 from nestloc.methods.runtime import signals
 from nestloc.methods.runtime.backends import solver_errors
-from nestloc.options import flag
 from nestloc.output.page import origin
 from nestloc.web.feed import Feed
 from nestloc.web.guard import HOST, Guard
@@ -29,12 +29,12 @@ _POLL_SECONDS = 0.1
 
 
 def serve(
-    points: Path | None, given: Mapping[str, Any], port: int | None, tile_url: str, announce: Callable[[str], None]
+    points: Path | None, options: Mapping[str, Any], port: int | None, tile_url: str, announce: Callable[[str], None]
 ) -> None:
     """Serve until a signal comes. `announce` is given the address once it works."""
     with _listening(port) as listener, solver_errors(), scratch_folder("serve") as folder:
         store = Store(folder.resolve())
-        contents, notices = _first_contents(points, given, store)
+        contents, notices = _first_contents(points, options, store)
         asyncio.run(_run(listener, store, contents, notices, tile_url, announce))
 
 
@@ -46,15 +46,16 @@ def _listening(port: int | None) -> socket.socket:
         if port is None:
             return _listening(0)
         cause = os.strerror(error.errno or 0)
-        raise InputError(f"--port {port} cannot be used ({cause}). Give another, or 0 for any that is free.") from None
+        advice = "Give another, or 0 for any that is free."
+        raise InputError(f"{given(port=port)} cannot be used ({cause}). {advice}") from None
 
 
-def _first_contents(points: Path | None, given: Mapping[str, Any], store: Store) -> tuple[Contents, list[str]]:
+def _first_contents(points: Path | None, options: Mapping[str, Any], store: Store) -> tuple[Contents, list[str]]:
     if points is not None and not is_archive(points, points.name):
-        return Contents(intake.from_disk(points, given, store), None, [], None), []
-    for name in given:
+        return Contents(intake.from_disk(points, options, store), None, [], None), []
+    if options:
         without = "without POINTS" if points is None else "on an archive"
-        raise InputError(f"{flag(name)} has no effect {without}. Drop it, and set it on the page.")
+        raise InputError(f"{to_drop(next(iter(options)))} has no effect {without}. Drop it, and set it on the page.")
     return (Contents(Inputs(), None, [], None), []) if points is None else open_archive(points, points.name, store)
 
 

@@ -11,7 +11,7 @@ from nestloc.errors import InputError, SolverError
 from nestloc.web.state import intake
 from nestloc.web.state.archive import Contents, open_archive
 from nestloc.web.state.changes import changed
-from nestloc.web.state.history import History, Step
+from nestloc.web.state.history import Step, UndoHistory
 from nestloc.web.state.inputs import File
 from nestloc.web.state.plans import MAX_KEPT, Curve, CurveRun, Kept, Solved
 from nestloc.web.state.store import Store, safe_name
@@ -37,7 +37,7 @@ class Progress:
 class Session:
     def __init__(self, store: Store, contents: Contents, notices: Sequence[str]) -> None:
         self.store, self.progress = store, Progress()
-        self.history = History(Step("", contents.inputs, contents.solved))
+        self.history = UndoHistory(Step("", contents.inputs, contents.solved))
         self.view, self.shown = NO_VIEW, self.history.now
         """What the page draws, and the step that it is of. It stays until the next is ready."""
         self.off: set[str] = set()
@@ -133,7 +133,8 @@ class Session:
 
         def hear(kind: str, *content: Any) -> None:
             if kind in ("read", "plan") and content[0] is not None:
-                self.view, self.shown, so_far[:] = content[0], step, content[1:]
+                self.view, self.shown = content[0], step
+                so_far[:] = content[1:]
             self._hear(kind, *content)
 
         try:

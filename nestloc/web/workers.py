@@ -14,7 +14,7 @@ from typing import Any
 
 from nestloc.errors import SolverError
 from nestloc.web.work.link import ABANDON, STOP
-from nestloc_solvers.programs import Program
+from nestloc_solvers.programs import ChildProcess
 
 _WORKERS = 2
 """A change goes to the idle one at once, while the other lets go of the run before."""
@@ -27,7 +27,7 @@ Listener = Callable[..., None]
 """It gets the kind and the content of all that a job tells on its way."""
 
 
-class _Worker(Program):
+class _Worker(ChildProcess):
     def __init__(self, folder: Path) -> None:
         path = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
         environment = os.environ | {"PYTHONPATH": path} | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
@@ -38,7 +38,7 @@ class _Worker(Program):
         self.answer: asyncio.Future[tuple[str, Any]] = self.loop.create_future()
         self.death: str | None = None
         self.has_worked = False
-        self._last_words: collections.deque[bytes] = collections.deque(maxlen=1)
+        self._last_line: collections.deque[bytes] = collections.deque(maxlen=1)
         self._hearing = threading.Thread(target=self._hear, daemon=True)
         self._hearing.start()
         threading.Thread(target=self._read, daemon=True).start()
@@ -61,7 +61,7 @@ class _Worker(Program):
 
     def _hear(self) -> None:
         with self.process.stderr as lines:
-            self._last_words.extend(filter(bytes.strip, lines))
+            self._last_line.extend(filter(bytes.strip, lines))
 
     def _read(self) -> None:
         with contextlib.suppress(RuntimeError), self.process.stdout as replies:  # The loop may have closed.
@@ -71,7 +71,7 @@ class _Worker(Program):
             self.ended(timeout=2)
             self.kill()
             self._hearing.join(timeout=2)
-            words = [line.decode(errors="replace").strip() for line in self._last_words.copy()]
+            words = [line.decode(errors="replace").strip() for line in self._last_line.copy()]
             death = " ".join([f"The solver's process ended ({self.how_it_ended()}).", *words])
             self.loop.call_soon_threadsafe(self._receive, "died", death)
 

@@ -14,7 +14,7 @@ from pyomo.repn.plugins.lp_writer import LPWriter
 
 from nestloc_solvers.backend import Availability, Backend, BackendError, Outcome, Settings, State, Status
 from nestloc_solvers.matrix import assign, linear_objective, objective_of
-from nestloc_solvers.programs import Program, require_room, scratch_folder
+from nestloc_solvers.programs import ChildProcess, require_room, scratch_folder
 
 _GRACE_SECONDS = 1.0
 _CUTOFF_INCREMENT = 1e-7
@@ -105,7 +105,7 @@ def _run(options: list[str], folder: Path, settings: Settings, deadline: float) 
     """Run CBC to its end. When it is time to stop, ask it to; False if it then left no whole solution file."""
     command = [str(find_program()), "model.lp", *options, "-solve", "-solution", "solution"]
     with (folder / "log").open("w") as log:
-        cbc = Program(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        cbc = ChildProcess(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
     try:
         cbc.wait(cbc.ended, settings, deadline, _GRACE_SECONDS)
     finally:

@@ -23,7 +23,7 @@ _POLL_SECONDS = 0.05
 
 
 class _Charges:
-    """The process ids and folders that the warden is to tidy away if this process ends."""
+    """The process ids and folders that `warden.py` is to end and remove if this process ends."""
 
     def __init__(self) -> None:
         self.reset()
@@ -66,14 +66,14 @@ if hasattr(os, "register_at_fork"):
 
 @contextlib.contextmanager
 def scratch_folder(solver: str) -> Iterator[Path]:
-    """A temporary folder. Any fault of a file within the block is put down to it."""
+    """A temporary folder. An `OSError` within the block is reported as a fault of this folder."""
     with _folder_errors(solver):
         name, owner = tempfile.mkdtemp(prefix=f"nestloc-{solver}-"), os.getpid()
         with _charges.holding(name):
             try:
                 yield Path(name)
             finally:
-                if os.getpid() == owner:  # Not in a fork, where the block ends by being forgotten.
+                if os.getpid() == owner:  # A forked child must not remove its parent's folder.
                     shutil.rmtree(name, ignore_errors=True)
 
 
@@ -95,7 +95,7 @@ def _folder_errors(solver: str) -> Iterator[None]:
         ) from error
 
 
-class Program:
+class ChildProcess:
     """A running command, with all the processes that it starts. Signals from the terminal do not reach it."""
 
     def __init__(self, command: Sequence[str], **popen: Any) -> None:

@@ -14,13 +14,13 @@ import threading
 from typing import Any
 
 from nestloc_solvers.backend import BackendError
-from nestloc_solvers.programs import Program
+from nestloc_solvers.programs import ChildProcess
 
 # Ctrl-C is for the parent, which then ends its children.
 _START = f"import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); import {__name__} as own; own.serve()"
 
 
-class RemoteFunction(Program):
+class RemoteFunction(ChildProcess):
     """`function` is a pickled callable. It is sent once, with the first call, and may keep state."""
 
     def __init__(self, function: bytes, **environment: str) -> None:

@@ -163,9 +163,9 @@ def test_a_newer_format_is_refused(folder):
     [
         ({"failure_prob": [0.1, 0.3]}, {}, "every row has its own failure_prob"),
         (RADII, {"scheduler": "tcp://127.0.0.1:8786", "workers": 2}, "`workers` has no effect"),
-        (RADII, {"method": "anneal", "solver": "cbc"}, "--solver has no effect"),
-        (RADII, {"workers": 0}, "--workers must be at least 1"),
-        (RADII, {"tie": {"years": "-1*radius"}}, "--years must be more than 0"),
+        (RADII, {"method": "anneal", "solver": "cbc"}, "`solver` has no effect"),
+        (RADII, {"workers": 0}, "`workers` must be at least 1"),
+        (RADII, {"tie": {"years": "-1*radius"}}, "`years` must be more than 0"),
         (RADII, {"sed": 1}, "Did you mean 'seed'"),
     ],
 )

@@ -79,7 +79,7 @@ def test_a_nest_in_a_zone_is_refused(cli):
     assert ran.code == 2 and "lies in the no-fly zone The wall" in ran.err
     Path("sites.csv").write_text("id,x,y,status\nW,-0.4,0,\nIN,0,0.1,existing\n")
     ran = cli("solve", *APART)
-    assert ran.code == 2 and "row 3 (IN): this site is existing" in ran.err and "--permit 'The wall'" in ran.err
+    assert ran.code == 2 and "row 3 (IN): this site is existing" in ran.err and '--permit "The wall"' in ran.err
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_every_remedy_for_a_point_out_of_reach_works(cli, zone, remedies, comman
     saved(Path("zones.json"), collection(feature(zone, name="The wall")))
     Path("sites.csv").write_text("id,x,y\nW,-0.4,0\n")
     ran = cli(*command, *APART, "--radius", 1)
-    offered = re.findall(r"--radius [\d.]+|--permit '.*?'|--min-levels 0", ran.err)
+    offered = re.findall(r'--radius [\d.]+|--permit ".*?"|--min-levels 0', ran.err)
     assert ran.code == 3 and len(offered) == remedies
     assert ("--radius 1.2" in offered) == (zone is WALL)
     for remedy in offered:
@@ -101,7 +101,7 @@ def test_every_remedy_for_a_point_out_of_reach_works(cli, zone, remedies, comman
 def test_zones_that_cover_everything_are_named(cli, method):
     ran = cli("solve", *PROBLEM, "--clearance", 500, "--method", method, "--json", "--out", "out")
     assert ran.json["nests"] == []
-    assert "cover every point" in ran.err and "--permit 'The wall'" in ran.err
+    assert "cover every point" in ran.err and '--permit "The wall"' in ran.err
 
 
 def test_own_distances_stand(cli):
@@ -132,7 +132,7 @@ def test_a_sweep_is_reused_only_for_the_same_zones_and_permits(cli):
     assert sweep("--permit", "PROHIBITED") == ([True, True], 0)
     Path("zones.json").write_text(Path("zones.json").read_text().replace("-0.6", "0.2"))
     assert sweep() == ([True, True], 0)
-    with pytest.raises(nestloc.InputError, match="--clearance has no effect without --no-fly"):
+    with pytest.raises(nestloc.InputError, match="`clearance` has no effect without `no_fly`"):
         nestloc.sweep(nestloc.example(43), {"clearance": [0, 10]})
 
 

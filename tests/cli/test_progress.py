@@ -15,7 +15,7 @@ def clock(monkeypatch):
 
 
 def test_a_stalled_run_names_the_gap_that_would_have_ended_it(clock):
-    shown = progress._Progress()
+    shown = progress._ProgressLine()
     for number, (seconds, bound) in enumerate([(1, 900), (3, 995.75), (9, 995.8), (12, 995.9)], start=1):
         clock[0] = seconds
         shown.update(Round(number, seconds, 1000, bound))
@@ -27,14 +27,14 @@ def test_a_stalled_run_names_the_gap_that_would_have_ended_it(clock):
 
 
 def test_a_run_with_no_bound_gets_no_advice(clock):
-    shown = progress._Progress()
+    shown = progress._ProgressLine()
     shown.update(Round(1, 0, 1000, None))
     clock[0] = 100
     assert shown.advice() is None
 
 
 def test_the_advised_gap_ends_the_run_no_later(clock):
-    instance, shown = nestloc.example(285, failure_prob=0.05), progress._Progress()
+    instance, shown = nestloc.example(285, failure_prob=0.05), progress._ProgressLine()
 
     def watch(row):
         shown.update(row)

@@ -161,7 +161,7 @@ def test_every_remedy_works():
     for case in (capacity_case(seed) for seed in range(400)):
         if case.optimum < math.inf or replace(case, capacity=None).optimum == math.inf:
             continue
-        with pytest.raises(nestloc.InfeasibleError, match="--min-levels 0") as error:
+        with pytest.raises(nestloc.InfeasibleError, match="min_levels=0") as error:
             nestloc.solve(case.instance())
         message = str(error.value)
         causes.add(re.search("for it alone|in their reach have|within their reach that|however the chains", message)[0])
@@ -195,8 +195,8 @@ def test_none_found_in_time_is_not_called_none_exists():
 def test_what_cannot_honour_capacity_refuses_it():
     instance = feasible_cases(1, kind=capacity_case)[0].instance()
     for call, name in (
-        (lambda: nestloc.solve(instance, method="anneal"), "--method anneal"),
-        (lambda: nestloc.solve(instance, method="lagrangian", cooling=0.9), "--cooling"),
+        (lambda: nestloc.solve(instance, method="anneal"), 'method="anneal"'),
+        (lambda: nestloc.solve(instance, method="lagrangian", cooling=0.9), "`cooling`"),
         (lambda: nestloc.Relaxation(instance), "Relaxation"),
     ):
         with pytest.raises(nestloc.InputError, match=f"{name}.*capacity.hours"):

@@ -88,7 +88,7 @@ def test_the_remedies_for_too_few_sites_work():
     for case in map(levels_case, range(300)):
         free = replace(case, max_nests=None, budget=None, radius=(min(case.radius),) * len(case.sites))
         if case.optimum == math.inf and not {"required", "existing"} & set(case.status):
-            with pytest.raises(nestloc.InfeasibleError, match="--min-levels 0"):
+            with pytest.raises(nestloc.InfeasibleError, match="min_levels=0"):
                 nestloc.solve(case.instance())
             assert nestloc.solve(replace(case, min_levels=(0,) * len(case.points)).instance()).status == "optimal"
         places = free.instance().places
@@ -97,14 +97,14 @@ def test_the_remedies_for_too_few_sites_work():
         try:
             nestloc.solve(instance)
         except nestloc.InfeasibleError as error:
-            if radius := re.search(r"Use --radius (\S+) or more", str(error)):
+            if radius := re.search(r"Use radius=(\S+) or more", str(error)):
                 assert nestloc.solve(instance.with_options(radius=float(radius[1]))).status == "optimal"
                 followed.add(max(case.min_levels) > 1)
     assert followed == {False, True}
 
 
 def test_more_than_the_levels_is_refused():
-    with pytest.raises(nestloc.InputError, match="--min-levels 3 is more than --levels 2"):
+    with pytest.raises(nestloc.InputError, match="min_levels=3 is more than levels=2"):
         nestloc.example(43, levels=2, min_levels=3)
-    with pytest.raises(nestloc.InputError, match=r"row 2.*its min_levels, 4, is more than --levels 3"):
+    with pytest.raises(nestloc.InputError, match=r"row 2.*its min_levels, 4, is more than levels=3"):
         nestloc.from_arrays([[0, 0], [1, 0]], 1, depots=[0, 0], min_levels=[1, 4])

@@ -116,7 +116,7 @@ def test_the_plan_is_kept_when_a_street_map_is_impossible(tmp_path):
         ({"figures": "gif"}, "one of png, svg"),
         ({"tiles": "javascript:{z}{x}{y}"}, "web address"),
         ({"tiles": "http://127.0.0.1/map.png"}, "web address"),
-        ({"speed": 0}, "--speed must be more than 0"),
+        ({"speed": 0}, "`speed` must be more than 0"),
     ],
 )
 def test_bad_options_are_refused(solved, tmp_path, options, message):

@@ -159,7 +159,7 @@ def test_the_check_catches_a_way_that_is_costed_too_short(monkeypatch):
 
 def test_too_much_work_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_LEGS", 5)
-    with pytest.raises(InputError, match=r"2 corners near the points .* smaller --radius"):
+    with pytest.raises(InputError, match=r"2 corners near the points .* smaller `radius`"):
         among([WALL], [[0.4, 0], [-0.4, 0]])
     with pytest.raises(InputError, match="Split the area"):
         among([WALL], [[-100, 40], [100, 40]], geographic=True)

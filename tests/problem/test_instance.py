@@ -62,13 +62,13 @@ def test_an_instance_cannot_be_changed():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"failure_prob": 1}, "--failure-prob must be less than 1"),
-        ({"levels": 0}, "--levels must be at least 1"),
-        ({"levels": limits.MAX_LEVELS + 1}, "--levels must be at most"),
-        ({"flight_cost": -1}, "--flight-cost must be at least 0"),
-        ({"years": math.inf}, "--years must be a finite number"),
+        ({"failure_prob": 1}, "`failure_prob` must be less than 1"),
+        ({"levels": 0}, "`levels` must be at least 1"),
+        ({"levels": limits.MAX_LEVELS + 1}, "`levels` must be at most"),
+        ({"flight_cost": -1}, "`flight_cost` must be at least 0"),
+        ({"years": math.inf}, "`years` must be a finite number"),
         ({"salvage": 20_000}, "above the purchase cost"),
-        ({"fixed_cost": 1, "purchase_cost": 2}, "--purchase-cost would have no effect"),
+        ({"fixed_cost": 1, "purchase_cost": 2}, "`purchase_cost` would have no effect"),
         ({"depots": None}, "no depot"),
         ({"manual_cost": 1e300}, "above the limit"),
     ],
@@ -84,8 +84,6 @@ def test_points_out_of_reach_are_named_with_the_radius_that_works():
     )
     with pytest.raises(nestloc.InfeasibleError) as error:
         nestloc.solve(instance)
-    assert "(Harbour School): no site within 2 km. The nearest is S7, at 2.31 km.\nUse --radius 2.31" in str(
-        error.value
-    )
+    assert "(Harbour School): no site within 2 km. The nearest is S7, at 2.31 km.\nUse radius=2.31" in str(error.value)
     assert error.value.points == (instance.points.ids[1],)
     assert nestloc.solve(instance.with_options(radius=2.31)).nests == ["S7"]

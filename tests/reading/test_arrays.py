@@ -72,10 +72,10 @@ def test_a_matrix_is_points_by_sites():
         ({"visits_per_year": [1, -2]}, "negative"),
         ({"failure_prob": [0.1, 1]}, "sites, row 2, column 'failure_prob'"),
         ({"failure_prob": [0.1, np.nan]}, "NaN"),
-        ({"failure_prob": 1}, "--failure-prob"),
+        ({"failure_prob": 1}, "`failure_prob`"),
         ({"point_ids": ["a", "a"]}, "repeated id"),
         ({"status": ["open", "required"]}, "not a status"),
-        ({"levels": [1, 2]}, "--levels"),
+        ({"levels": [1, 2]}, "`levels`"),
         ({"site_id": ["a", "b"]}, "Did you mean 'site_ids'"),
     ],
 )

@@ -125,10 +125,10 @@ def test_edges_from_a_file(tmp_path, search):
     edges = save(tmp_path, "u,v,length_m,oneway\nA,J,900,\nJ,A,400,no\nJ,01,100,\n02,J,9,yes\nJ,02,3000,yes\n", "e.csv")
     instance = load(POINTS, sites={"id": ["A"]}, network=edges)
     assert pairs(instance) == {("01", "A"): 0.5}
-    with pytest.raises(InfeasibleError, match=r"--radius 3\.4 "):
+    with pytest.raises(InfeasibleError, match=r"radius=3\.4 "):
         require_reach(instance, ~instance.forbidden)
     if search == "as far as the radius":
-        with refused("followed for 2 km only", "--radius 4"):
+        with refused("followed for 2 km only", "radius=4"):
             instance.with_options(radius=4)
     else:
         assert pairs(instance.with_options(radius=4))["02", "A"] == pytest.approx(3.4)

@@ -192,7 +192,7 @@ def test_limits_hold_over_all_files(monkeypatch, limit, most, noun):
 
 def test_options_with_nothing_to_apply_to():
     for option in ({"altitude": 50}, {"clearance": 5}, {"permit": "A1"}):
-        with pytest.raises(InputError, match=f"--{next(iter(option))} has no effect without --no-fly"):
+        with pytest.raises(InputError, match=f"`{next(iter(option))}` has no effect without `no_fly`"):
             read(None, **option)
     with pytest.raises(InputError, match=r"no zone has this kind, id or name\. Did you mean 'A1'"):
         read({"features": [ed269()]}, permit="A11")

@@ -83,7 +83,7 @@ def opened(server, tmp_path):
         ({MANIFEST: "{"}, "is damaged"),
         ({MANIFEST: json.dumps({"format": 2})}, "it has format 2"),
         ({"inputs/depots.csv": None}, "inputs/depots.csv: the archive does not hold this file"),
-        ({"scenario.toml": 'points = "inputs/points.csv"\nradius = -1'}, "--radius"),
+        ({"scenario.toml": 'points = "inputs/points.csv"\nradius = -1'}, "`radius` must be"),
         ({"scenario.toml": 'points = "inputs/points.csv"\nsolver = "./mine"'}, "no path"),
         ({"scenario.toml": 'points = "inner.toml"', "inner.toml": ""}, "must be the path of a table"),
     ],

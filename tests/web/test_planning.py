@@ -158,7 +158,7 @@ def test_no_plan_shows_the_points_at_fault_and_a_remedy(planner, demo):
     planner.set("radius", 0.8).set("min_levels", 2)
     assert planner.status == "No plan"
     assert planner.marked("Point at fault", demo.sites) == set(caught.value.points)
-    radius = re.search(r"--radius ([\d.]+)", str(caught.value))[1]
+    radius = re.search(r"radius=([\d.]+)", str(caught.value))[1]
     assert planner.press(f"Set radius to {radius}").shows(solved(demo, radius=float(radius), min_levels=2))
 
     planner.set("max_nests", 1).press(re.compile("Set max nests to"))

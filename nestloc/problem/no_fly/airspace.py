@@ -17,11 +17,11 @@ from nestloc.problem.options import ALTITUDE, ProblemOptions
 from nestloc.problem.places import Places
 
 _FIRST_TRY = 1.5
-"""Ways are first sought up to this many times the longest straight line. More: fewer rounds, on larger graphs."""
+"""Ways are first sought up to this many times the longest straight line. More: fewer attempts, on larger graphs."""
 
 
-class _Round(NamedTuple):
-    """A graph, and the ways that it settled."""
+class _Attempt(NamedTuple):
+    """A visibility graph for ways up to some length, and the pairs whose way it found."""
 
     graph: Graph
     spots: Ints
@@ -47,7 +47,7 @@ class Airspace:
         blocking = [(k, shape) for k, zone in enumerate(self.zones) for shape in zone.shapes(self.altitude)]
         self._zone = np.array([k for k, _ in blocking], dtype=np.intp)
         self._shapes = np.array([shape for _, shape in blocking], dtype=object)
-        self._rounds: list[_Round] = []
+        self._attempts: list[_Attempt] = []
 
         zone, shapes = self._kept_clear(self._spots, 0.0)
         inside = Obstacles(self.chart, shapes).hold(self._flat)
@@ -58,7 +58,8 @@ class Airspace:
 
     def refuse_sites_inside(self, must_open: Bools) -> None:
         sites = self._places.sites
-        for j in np.flatnonzero(must_open & self.holds_site)[:1]:
+        if (inside := must_open & self.holds_site).any():
+            j = int(inside.argmax())
             raise InputError(
                 f"{sites.where(j)}: this site is {(sites.status or ())[j]}, but {self.why_forbidden(j)} "
                 "Otherwise move it, or change its status."
@@ -87,7 +88,7 @@ class Airspace:
                 spots, ends = np.unique([start[left], end[left]], return_inverse=True)
                 graph = Graph(obstacles, self._spots[spots], reach)
                 km[left] = graph.measure(*ends.reshape(2, -1))
-                self._rounds.append(_Round(graph, spots, pairs[left[np.isfinite(km[left])]]))
+                self._attempts.append(_Attempt(graph, spots, pairs[left[np.isfinite(km[left])]]))
                 left = left[np.isinf(km[left])]
             if not len(left) or reach >= min(limit, limits.MAX_DETOUR_KM):
                 break
@@ -99,7 +100,7 @@ class Airspace:
         """For pairs that were measured: the corners on the way from the site to the point."""
         found = [np.empty((0, 2))] * len(point)
         keys = self._key(point, site)
-        for graph, spots, pairs in self._rounds:
+        for graph, spots, pairs in self._attempts:
             own = np.flatnonzero(np.isin(keys, pairs))
             start, end = np.searchsorted(spots, [self._of_site[site[own]], self._of_point[point[own]]])
             for k, corners in zip(own, graph.bends(start, end), strict=True):
@@ -130,7 +131,7 @@ class Airspace:
         return np.minimum(a, b) * len(self._spots) + np.maximum(a, b)
 
     def _obstacles(self, spots: Ints, reach: float) -> Obstacles:
-        """All that a way of `reach` km between two of the spots can meet. Where they are cut off, none can go."""
+        """The obstacles that a way of `reach` km between two of the spots can meet. It stays within half of that."""
         return Obstacles(self.chart, self._kept_clear(self._spots[spots], 0.51 * reach)[1])
 
     def _kept_clear(self, coords: Floats, km: float) -> tuple[Ints, Shape]:
@@ -142,8 +143,8 @@ class Airspace:
         """The rows that each zone holds, the fullest zone first."""
         rows = np.flatnonzero(inside)
         tree = shapely.STRtree(shapely.points(self.chart.unwrapped(coords[rows])))
-        seam = 2 * self.chart.touch / (geometry.KM_PER_DEGREE if self.chart.geographic else 1)
-        shape, held = tree.query(shapes, predicate="dwithin", distance=seam)
+        tolerance = 2 * self.chart.touch / (geometry.KM_PER_DEGREE if self.chart.geographic else 1)
+        shape, held = tree.query(shapes, predicate="dwithin", distance=tolerance)
         groups = [(self.zones[k], np.unique(members)) for k, members in _grouped(zone[shape], rows[held])]
         return dict(sorted(groups, key=lambda group: -len(group[1])))
 

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from nestloc.errors import InputError
+from nestloc.messages import named
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.no_fly.zones import Shape
@@ -33,8 +34,8 @@ class Chart:
             (abs(self.unwrapped(places) - self.middle) > _WIDEST).any() or self._highest > _HIGHEST_LATITUDE
         ):
             raise InputError(
-                f"--no-fly needs the points and sites within {_WIDEST[0]:g} degrees of longitude and {_WIDEST[1]:g} "
-                f"of latitude of their middle, and below latitude {_HIGHEST_LATITUDE:g}. Split the area."
+                f"{named('no_fly')} needs the points and sites within {_WIDEST[0]:g} degrees of longitude and "
+                f"{_WIDEST[1]:g} of latitude of their middle, and below latitude {_HIGHEST_LATITUDE:g}. Split the area."
             )
 
     def unwrapped(self, coords: Floats) -> Floats:
@@ -71,14 +72,15 @@ class Chart:
         return np.concatenate(found), np.concatenate(parts)
 
     def widened(self, shapes: Shape, wholes: Shape, km: float) -> Shape:
-        """Each part of a whole with at least `km` around it: its round corners stay outside the true arcs."""
+        """The shapes, grown by at least `km`. Each was cut from the shape at the same index of `wholes`."""
         if not km or not len(shapes):
             return shapes
-        km /= np.cos(1.5 * np.pi / (4 * _ARC_STEPS))  # GEOS may draw a step half as long again.
+        # A rounded corner is a polygon, which must stay outside the true arc. GEOS may make a side 1.5 steps long.
+        km /= np.cos(1.5 * np.pi / (4 * _ARC_STEPS))
         if not self.geographic:
             return shapely.buffer(shapes, km, quad_segs=_ARC_STEPS)
         # Where a shape is nearest the pole its degrees are shortest, so that scale errs on the safe side.
-        # It is taken from the whole, up to a degree beyond the places, so that it is the same however that is cut.
+        # The scale is that of the uncut shape, up to a degree beyond the places, so it does not depend on the cut.
         of_part, of_whole = (abs(shapely.bounds(some)[:, 1::2]).max(axis=1) for some in (shapes, wholes))
         latitude = np.maximum(of_part, np.minimum(of_whole, self._highest + 1)) + km / geometry.KM_PER_DEGREE
         latitude = np.minimum(latitude, 89)

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from nestloc.errors import InputError
+from nestloc.messages import named
 from nestloc.problem import geometry, limits
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.no_fly.obstacles import Corners, Obstacles, cross
@@ -43,7 +44,7 @@ class Graph:
         self._obstacles, self._geographic, self._reach = obstacles, obstacles.chart.geographic, reach
         self._places = cKDTree(geometry.in_space(places, self._geographic))
         space = geometry.in_space(obstacles.corners.coords, self._geographic)
-        is_near = self._places.query(space)[0] <= reach / 2  # Of its two ends, one is at most half a way off.
+        is_near = self._places.query(space)[0] <= reach / 2  # A corner on a way is this near to one of its ends.
         self._corners = Corners(*(column[is_near] for column in obstacles.corners))
         self._tree = cKDTree(space[is_near])
         self._refuse_too_many()
@@ -53,7 +54,7 @@ class Graph:
         place, corner, out = self._legs(self._places, places)
         tails = np.concatenate([first, second, count + place, corner])
         heads = np.concatenate([second, first, corner, count + len(places) + place])
-        km = np.maximum(np.concatenate([between, between, out, out]), 1e-300)  # A 0 would be no leg at all.
+        km = np.maximum(np.concatenate([between, between, out, out]), 1e-300)  # SciPy takes 0 for no edge.
         self._legs_km = csr_array((km, (tails, heads)), shape=(count + 2 * len(places),) * 2)
 
     def measure(self, start: Ints, end: Ints) -> Floats:
@@ -132,8 +133,8 @@ class Graph:
         pairs = step * self._tree.query_ball_point(origins[::step], self._reach, return_length=True).sum()
         if pairs > limits.MAX_LEGS:
             raise InputError(
-                f"--no-fly: the {self._tree.n:,} corners near the points give about {pairs:,} lines of up to "
-                f"{self._reach:.3g} km to try; the limit is {limits.MAX_LEGS:,}. Use a smaller --radius, or "
+                f"{named('no_fly')}: the {self._tree.n:,} corners near the points give about {pairs:,} lines of up to "
+                f"{self._reach:.3g} km to try; the limit is {limits.MAX_LEGS:,}. Use a smaller {named('radius')}, or "
                 "simplify the zones' outlines."
             )
 

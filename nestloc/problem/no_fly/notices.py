@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from nestloc.messages import Message
 from nestloc.problem.arrays import Ints
 from nestloc.problem.no_fly.airspace import Airspace
 from nestloc.problem.no_fly.zones import Zone, how_to_permit, listed
@@ -56,7 +57,7 @@ def warnings(airspace: Airspace, places: Places) -> list[str]:
             "Your own distances are used as they stand: no way is checked against the no-fly zones, or led round "
             "them. The zones only forbid the sites in them, and leave the points in them to crews."
         )
-    return found
+    return [Message(warning) for warning in found]
 
 
 def _counted(by_zone: dict[Zone, Ints]) -> str:

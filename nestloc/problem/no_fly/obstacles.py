@@ -29,7 +29,7 @@ class Obstacles:
     def __init__(self, chart: Chart, shapes: Shape) -> None:
         self.chart = chart
         self._merged = chart.in_short_edges(shapely.get_parts(shapely.union_all(shapes)))
-        # Growing first seals the seams that rounding leaves between neighbours. Shrinking lets a way touch an edge.
+        # Growing first closes the gaps that rounding leaves between neighbours. Shrinking lets a way touch an edge.
         sealed = shapely.buffer(shapely.transform(self._merged, chart.flat), chart.touch, join_style="mitre")
         cores = shapely.buffer(shapely.get_parts(shapely.union_all(sealed)), -2 * chart.touch, join_style="mitre")
         self._cores = shapely.get_parts(cores[~shapely.is_empty(cores)])

@@ -1,11 +1,11 @@
 """No-fly zones once they are read, and the rule for which of them block a flight."""
 
-import shlex
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, given, named, to_drop
 
 OPEN_KINDS = ("NO_RESTRICTION", "USPACE")
 KINDS = ("PROHIBITED", "REQ_AUTHORIZATION", "CONDITIONAL", *OPEN_KINDS)
@@ -66,7 +66,7 @@ def refuse_without_zones(options: Container[str]) -> None:
     """Raise if one of these options speaks of zones."""
     for name in ("altitude", "clearance", "permit"):
         if name in options:
-            raise InputError(f"--{name} has no effect without --no-fly. Add the zones, or drop it.")
+            raise InputError(f"{to_drop(name)} has no effect without {named('no_fly')}. Add the zones, or drop it.")
 
 
 def listed(texts: Iterable[str]) -> str:
@@ -78,6 +78,7 @@ def listed(texts: Iterable[str]) -> str:
 def how_to_permit(zones: Iterable[Zone]) -> str:
     """A sentence with the options that would open these zones: by id if they are few, else by kind."""
     zones = list(zones)
-    words = dict.fromkeys(zone.id if len(zones) <= _NAMED else zone.kind or zone.id for zone in zones)
-    options = " ".join(f"--permit {shlex.quote(word)}" for word in list(words)[:_NAMED])
-    return f"If you may fly there, add {options}{' and so on' * (len(words) > _NAMED)}."
+    words = list(dict.fromkeys(zone.id if len(zones) <= _NAMED else zone.kind or zone.id for zone in zones))
+    if len(words) > _NAMED:
+        return f"If you may fly there, add {given(permit=words[:_NAMED])} and so on."
+    return f"If you may fly there, add {advised(permit=words)}."

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nestloc.errors import InputError
+from nestloc.messages import embedded
 from nestloc.reading.results import parse_result
 from nestloc.reading.versions import reject_other_version
 from nestloc.web.state.fields import checked
@@ -49,7 +50,7 @@ def open_archive(path: Path, name: str, store: Store) -> tuple[Contents, list[st
             reader = _Reader(archive, store)
             return reader.contents(), [f"{name}: {notice}" for notice in reader.notices]
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{name}: {embedded(error)}") from None
     except _DAMAGED as error:
         raise InputError(f"{name}: damaged, or no zip file ({error}). Download it again.") from None
     except _MALFORMED as error:
@@ -113,7 +114,7 @@ class _Reader:
         nests = tuple(Nest(str(id_), str(label), at and _position(*at)) for id_, label, at in entry["nests"])
         result = parse_result(json.loads(stored), entry["result"])
         solved = Solved.of(inputs, result, float(entry["visits_flown"]), nests)
-        json.dumps([solved.costs.total + solved.visits_flown, nests], allow_nan=False)  # The page must be able to.
+        json.dumps([solved.costs.total + solved.visits_flown, nests], allow_nan=False)  # Raises on NaN or infinity.
         return inputs, solved
 
     def _fetch(self, path: Path) -> bytes | None:

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from nestloc.errors import InputError
+from nestloc.messages import label
 from nestloc.reading.edits import Edits, read_edits
 from nestloc.reading.reader.headers import match_header
 from nestloc.reading.reader.roles import ROLES
-from nestloc.web.state.fields import checked, in_words, label
+from nestloc.web.state.fields import checked, in_words
 from nestloc.web.state.inputs import Inputs
 from nestloc.web.state.intake import without_file
 
@@ -72,7 +73,7 @@ def _in_words(name: str, value: Any) -> str:
 
 
 def _remedied(inputs: Inputs, values: Mapping[str, Any]) -> Inputs:
-    """As `errors.Remedy` says: a list adds to what is there, in place of the lines that it contradicts."""
+    """As `messages.Remedy` says: a list adds to what is there, in place of the lines that it contradicts."""
     if "edits" in values:
         inputs = _without_idle_zone_options(replace(inputs, edits=Edits()))
     options = checked({name: value for name, value in values.items() if name != "edits"})
@@ -113,6 +114,6 @@ def _removed(inputs: Inputs, kind: str, id_: str) -> Inputs:
 
 
 def _without_idle_zone_options(inputs: Inputs) -> Inputs:
-    """They go with the last zone."""
+    """Once the last no-fly zone is removed, drop the options that need one."""
     has_zones = inputs.edits.zones or inputs.file("no_fly")
     return inputs if has_zones else inputs.with_options(dict.fromkeys(("altitude", "clearance", "permit")))

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from nestloc.messages import label
 from nestloc.output.wording import money, percent
-from nestloc.web.state.fields import GROUP, in_words, label
+from nestloc.web.state.fields import GROUP, in_words
 from nestloc.web.state.inputs import Inputs
 from nestloc.web.state.plans import Nest, Solved
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import InputError
-from nestloc.options import Options, flag, reject_unknown
+from nestloc.messages import flag, label, named
+from nestloc.options import Options, reject_unknown
 from nestloc.options.method import MethodOptions
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
@@ -29,12 +30,6 @@ _MAIN = {"radius": (0.25, 6, 0.05), "failure_prob": (0, 0.6, 0.01), "levels": (1
 _MAIN |= dict.fromkeys(("max_nests", "min_levels", "capacity_hours", "time_limit"), ())  # type: ignore[arg-type]
 """Those that are always in sight, with the ends and the step of a slider."""
 _UNITS = {"KM": "km", "M": "m", "SECONDS": "s", "HOURS": "h"}
-_LABELS = {
-    "crs": "Coordinate system",
-    "capacity_hours": "Capacity",
-    "failure_prob": "Failure probability",
-    "manual_cost": "Crew cost",
-}
 _WITH_UNIT = {
     "frequency": ("visits_per_year", "visits_per_month", "visits_per_week", "visits_per_day", "interval_days"),
     "failure_prob": ("failure_prob_percent", "failure_prob_share"),
@@ -42,10 +37,6 @@ _WITH_UNIT = {
 }
 _WORDS = {"solver": r"[\w-]+", "crs": r"[\w :-]+"}
 """On the command line these may hold a path. From a page or an archive they may only be a name or a code."""
-
-
-def label(name: str) -> str:
-    return _LABELS.get(name) or name.replace("_", " ").capitalize()
 
 
 def definitions() -> list[dict[str, Any]]:
@@ -103,7 +94,7 @@ def _checked(name: str, value: Any) -> Any:
         try:
             value = float(value)
         except ValueError:
-            raise InputError(f"{flag(name)} must be a number, written like 1500 or 0.25, not {value!r}.") from None
+            raise InputError(f"{named(name)} must be a number, written like 1500 or 0.25, not {value!r}.") from None
     value = getattr(group(**{name: value}), name)
     return "inf" if value == math.inf else None if value is False else value
 
@@ -118,7 +109,7 @@ def _lines(name: str, value: Any) -> list[str]:
 
 def _text(name: str, value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int) or re.search("[\ud800-\udfff]", str(value)):
-        raise InputError(f"{flag(name)} must be text, not {value!r}.")
+        raise InputError(f"{named(name)} must be text, not {value!r}.")
     if name in _WORDS and not re.fullmatch(_WORDS[name], str(value)):
-        raise InputError(f"{flag(name)} must be a name or a code on this page, and no path or definition: {value!r}.")
+        raise InputError(f"{named(name)} must be a name or a code on this page, and no path or definition: {value!r}.")
     return str(value)

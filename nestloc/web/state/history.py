@@ -16,7 +16,7 @@ class Step:
     solved: Solved | None = None
 
 
-class History:
+class UndoHistory:
     def __init__(self, first: Step) -> None:
         self.past, self.now, self.future = list[Step](), first, list[Step]()
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
+from nestloc.messages import label
 from nestloc.reading.edits import Edits
 from nestloc.reading.options import ReadOptions
-from nestloc.web.state.fields import FILE_OPTIONS, in_words, label
+from nestloc.web.state.fields import FILE_OPTIONS, in_words
 
 TABLES = ("points", *(name for name in FILE_OPTIONS if name != "edits"))
 PART = "part"

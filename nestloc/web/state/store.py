@@ -98,4 +98,6 @@ def safe_name(path: str) -> str:
     name = name.lstrip("~. ").rstrip(". ") or "file"
     suffix = PurePosixPath(name).suffix[:12]
     stem = name.removesuffix(suffix).encode()[:_NAME_BYTES].decode(errors="ignore")
-    return "_" * bool(_DEVICE.match(name)) + stem + suffix
+    if _DEVICE.match(name):  # Windows reserves names such as nul.csv.
+        stem = f"_{stem}"
+    return stem + suffix

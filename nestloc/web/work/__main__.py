@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from nestloc.errors import NestlocError
+from nestloc.messages import as_labels, given, named, worded
 from nestloc.web.work.link import AbandonedError, Link
 
 
-class _Notices(logging.Handler):
+class _PageLog(logging.Handler):
     def __init__(self, link: Link) -> None:
         super().__init__()
         self._link = link
@@ -21,7 +22,7 @@ class _Notices(logging.Handler):
 
 
 def _perform(link: Link, name: str, arguments: tuple[Any, ...]) -> tuple[str, Any]:
-    """An error that nobody foresaw ends the process, and the server reports its last words."""
+    """Any other error ends the process, and the server reports the last line of its traceback."""
     from nestloc.web.work import jobs
 
     try:
@@ -29,9 +30,10 @@ def _perform(link: Link, name: str, arguments: tuple[Any, ...]) -> tuple[str, An
     except (AbandonedError, KeyboardInterrupt):
         return "failed", "The search was stopped before it had a plan."
     except NestlocError as error:
-        return "failed", str(error)
+        return "failed", worded(error, as_labels)
     except MemoryError:
-        return "failed", "Out of memory. Use a smaller --radius, fewer sites or --method exact."
+        advice = f"Out of memory. Use a smaller {named('radius')}, fewer sites or {given(method='exact')}."
+        return "failed", worded(advice, as_labels)
 
 
 def main() -> None:
@@ -39,7 +41,7 @@ def main() -> None:
     gc.set_threshold(100_000)
     link = Link(Path(sys.argv[1]))
     logging.getLogger("nestloc").setLevel(logging.INFO)
-    logging.getLogger("nestloc").addHandler(_Notices(link))
+    logging.getLogger("nestloc").addHandler(_PageLog(link))
     while True:
         link.tell(*_perform(link, *link.next_job()))
 

@@ -9,6 +9,7 @@ from typing import Any
 import nestloc
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import InputError, NestlocError
+from nestloc.messages import as_labels, given, worded
 from nestloc.options.method import MethodOptions
 from nestloc.output.facts import Facts
 from nestloc.output.page import trace_row
@@ -67,7 +68,7 @@ def solve_for_curve(link: Link, inputs: Inputs) -> CurveRun:
         instance = _read(link, inputs)
         facts = _facts(inputs, instance, _solve(link, instance, inputs, link.hear))
     except NestlocError as error:
-        return CurveRun(limit, None, str(error))
+        return CurveRun(limit, None, worded(error, as_labels))
     return CurveRun(limit, views.solved(inputs, facts))
 
 
@@ -121,4 +122,6 @@ def _refuse_unknown_solver(name: str) -> None:
     from nestloc_solvers.registry import find_backend
 
     if name != "auto" and isinstance(find_backend(name), PyomoSolver) and name.lower() not in pyo.SolverFactory:
-        raise InputError(f"--solver {name}: this page runs only the solvers that nestloc or Pyomo knows. Drop it.")
+        raise InputError(
+            f"{given(solver=name)}: this page runs only the solvers that nestloc or Pyomo knows. Drop it."
+        ).fixed_by({"solver": None})

@@ -63,5 +63,5 @@ class Link:
                 self._jobs.put(request)
                 continue
             is_first, self._asked = self._asked is None, request
-            if is_first and self._has_plan:  # Ctrl-C is heard between rounds too. With no plan it would raise.
+            if is_first and self._has_plan:  # Ctrl-C stops a run within a round, but raises if there is no plan yet.
                 _thread.interrupt_main()

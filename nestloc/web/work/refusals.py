@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from nestloc.errors import InfeasibleError, InputError, NestlocError, Remedy
+from nestloc.messages import as_flags, worded
 from nestloc.web.state.changes import remedy_in_words
 from nestloc.web.state.fields import GROUP, checked
 
@@ -26,7 +27,7 @@ _SENSIBLE = {
 
 def refusal(error: NestlocError, options: Mapping[str, Any], index: Mapping[str, int]) -> dict[str, Any]:
     """`index` gives the position of each point's id."""
-    message = str(error)
+    message = worded(error, as_flags)
     named = [name for found in _FLAG.findall(message) if (name := found.replace("-", "_")) in GROUP]
     remedies = list(error.remedies or _advised(message, options))
     if re.search(r"\b[Dd]rop |Give one\.", message):
@@ -35,7 +36,7 @@ def refusal(error: NestlocError, options: Mapping[str, Any], index: Mapping[str,
     return {
         "title": next((title for kind, title in _TITLES.items() if isinstance(error, kind)), "No plan was found"),
         "message": message,
-        "notes": getattr(error, "__notes__", []),
+        "notes": [worded(note, as_flags) for note in getattr(error, "__notes__", [])],
         "points": [index[id_] for id_ in getattr(error, "points", ())],
         "remedies": [{"label": label, "values": values} for label, values in offers.items()],
         "fields": list(dict.fromkeys(named)) if isinstance(error, InputError) else [],

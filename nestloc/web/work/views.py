@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import NestlocError
+from nestloc.messages import all_worded, as_labels
 from nestloc.output.facts import Facts
 from nestloc.output.map_data import plan_map, town_map
 from nestloc.output.page import cards
@@ -97,4 +98,5 @@ def _positions(places: Places) -> list[list[float]]:
 
 
 def _reading(tables: Sequence[Provenance], assumptions: Sequence[str] = (), warnings: Sequence[str] = ()) -> Any:
-    return {"tables": list(map(asdict, tables)), "assumptions": assumptions, "warnings": warnings}
+    reading = {"tables": list(map(asdict, tables)), "assumptions": assumptions, "warnings": warnings}
+    return all_worded(reading, as_labels)
