@@ -2,7 +2,7 @@
 
 Nothing here depends on a problem option, so one `Places` serves a whole sweep. Coordinates are WGS-84
 (lon, lat) or planar km, and distances are km. An optional numeric column is `None` where it is absent, and
-holds NaN for an empty cell, which then takes the option's value.
+holds NaN for an empty cell, which then takes the option's value. `reading/reader/roles.py` describes each column.
 """
 
 import math
@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from nestloc.messages import Message, embedded
 from nestloc.problem.arrays import Bools, Floats, Index, Ints, freeze_arrays
 from nestloc.problem.no_fly.zones import NoFly
 
@@ -27,7 +28,7 @@ class Table:
     extra: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The other columns, by header. They are carried along to the output."""
     source: str = "table"
-    """The file's name, for messages."""
+    """The file's name, for messages. Typed depots have a `Message` that names their option."""
     rows: Ints | None = None
     """The row of the file that each entry came from, as a spreadsheet numbers it."""
     row_word: str = "row"
@@ -51,7 +52,7 @@ class Table:
     def where(self, k: Index) -> str:
         """How a message points at an entry: `points.csv, row 14 (Harbour School)`."""
         row = k + 1 if self.rows is None else self.rows[k]
-        return f"{self.source}, {self.row_word} {row} ({self.label(k)})"
+        return Message(f"{embedded(self.source)}, {self.row_word} {row} ({self.label(k)})")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,7 +84,7 @@ class Sites(Table):
     status: tuple[str, ...] | None = None
     """One of `STATUSES` for each site."""
     zones: tuple[str, ...] | None = None
-    """Sites with the same non-empty zone can be made to fail together."""
+    """The failure group of each site; empty for none. The sites of a group can be made to fail together."""
     capacity_hours: Floats | None = None
     """The hours that a nest can fly on a day when it works; inf for no limit."""
 
@@ -104,14 +105,14 @@ class Distances:
 
 @dataclass(frozen=True, eq=False)
 class Outages:
-    """A history of the periods in which zones or sites were out."""
+    """A history of the periods in which failure groups or sites were down."""
 
     down: Bools
-    """One row per period, and one column per zone or site that the file names."""
+    """One row per period, and one column per failure group or site that the file names."""
     weight: Floats
     """By period: 0 or more, and not all 0."""
     columns_of_site: Ints
-    """Two for each site: its own column of `down` and its zone's, each -1 where there is none."""
+    """Two for each site: its own column of `down` and its failure group's, each -1 where there is none."""
     source: str = "outages"
 
     def __post_init__(self) -> None:

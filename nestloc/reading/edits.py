@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import embedded
 from nestloc.options import reject_unknown
 from nestloc.problem import geometry
 from nestloc.problem.no_fly.zones import Volume, Zone
@@ -57,7 +58,7 @@ class Edits:
             raise self.error(f"its positions are in {self.coordinates}, but the points are in {own}. Remove it.")
 
     def with_sites(self, sites: Sites) -> Sites:
-        """A new site takes the options in place of columns, and the zone of the site that is nearest to it."""
+        """A new site takes the options in place of columns, and the failure group of the site nearest to it."""
         if not self.sites:
             return sites
         more = self._extended(sites, self.sites, "site")
@@ -94,8 +95,8 @@ class Edits:
 
     def _extended(self, table: T, new: Mapping[str, Position], noun: str) -> T:
         """The table with a row for each new place. It is empty but for the id and the position."""
-        for id_ in new.keys() & table.index.keys():
-            raise self.error(f"the new {noun} {id_!r} has the id of one in {table.source}. Remove it.")
+        if taken := [id_ for id_ in new if id_ in table.index]:
+            raise self.error(f"the new {noun} {taken[0]!r} has the id of one in {embedded(table.source)}. Remove it.")
         if table.coords is None:
             raise self.error(f"a new {noun} needs coordinates for those of {table.source} too. Remove it.")
         coords, blank = np.array(list(new.values()), dtype=np.float64), [""] * len(new)
@@ -138,7 +139,7 @@ def _from_document(document: Any, source: str) -> Edits:
     try:
         return _checked(document, source)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(f"{source}: {embedded(error)}") from None
 
 
 def _checked(document: Any, source: str) -> Edits:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError
-from nestloc.options import flag
+from nestloc.messages import given, to_drop
 from nestloc.problem import limits
 from nestloc.problem.arrays import Floats
 from nestloc.problem.options import ProblemOptions
@@ -25,19 +25,20 @@ _CLASSIC = {"failure_prob": 0.0, "levels": 1, "radius": math.inf, "years": 1.0}
 _COST_PARTS = {"purchase_cost", "install_cost", "maintenance_cost", "salvage", "lifetime"}
 
 
-def read_orlib(points: Any, given: Mapping[str, Any]) -> tuple[Cells, dict[str, Any]]:
-    """The points, and the options that stand for the file. Those in `given` win."""
-    format = given["format"]
-    for name in given.keys() - {"format", "depots", "outages", *ProblemOptions.specs()}:
-        raise InputError(f"{flag(name)} has no effect with --format {format}, whose file holds everything. Drop it.")
+def read_orlib(points: Any, chosen: Mapping[str, Any]) -> tuple[Cells, dict[str, Any]]:
+    """The points, and the options that stand for the file. Those in `chosen` win."""
+    format = chosen["format"]
+    option = given(format=format)
+    if idle := sorted(chosen.keys() - {"format", "depots", "outages", *ProblemOptions.specs()}):
+        raise InputError(f"{to_drop(idle[0])} has no effect with {option}, whose file holds everything. Drop it.")
     if (path := as_path(points)) is None:
-        raise InputError(f"--format {format} needs the path of a file, not a {type(points).__name__}.")
+        raise InputError(f"{option} needs the path of a file, not a {type(points).__name__}.")
     numbers = _Numbers(path, format)
     count, options = _cap(numbers) if format == "orlib-cap" else _pmed(numbers)
-    if given.keys() & _COST_PARTS:
+    if chosen.keys() & _COST_PARTS:
         options.pop("fixed_cost", None)
     table = numbers.table(id=np.arange(count) + 1, visits_per_year=np.ones(count))
-    return table, _CLASSIC | options | {name: value for name, value in given.items() if name != "format"}
+    return table, _CLASSIC | options | {name: value for name, value in chosen.items() if name != "format"}
 
 
 class _Numbers:
@@ -50,8 +51,8 @@ class _Numbers:
         # The large files write the word in place of each capacity.
         words = (text.replace("capacity", "0") if format == "orlib-cap" else text).split()
         self.values = np.fromiter(map(_float_or_nan, words), np.float64, len(words))
-        for k in np.flatnonzero(~((self.values >= 0) & np.isfinite(self.values)))[:1]:
-            raise self.fault(k, f"{shown(words[k])} is not a number of 0 or more")
+        if (faulty := np.flatnonzero(~((self.values >= 0) & np.isfinite(self.values)))).size:
+            raise self.fault(faulty[0], f"{shown(words[faulty[0]])} is not a number of 0 or more")
 
     def sizes(self, *names: str) -> list[int]:
         sizes = self.values[: len(names)]
@@ -89,8 +90,8 @@ def _pmed(numbers: _Numbers) -> tuple[int, dict[str, Any]]:
     n, count, p = numbers.sizes("nodes", "edges", "medians")
     edges = numbers.body(3, 3 * count).reshape(count, 3)
     ends = edges[:, :2]
-    for k in np.flatnonzero(((ends < 1) | (ends > n) | (ends % 1 > 0)).any(axis=1))[:1]:
-        raise numbers.fault(3 + 3 * k, f"an edge must join two of the nodes 1 to {n}")
+    if (faulty := np.flatnonzero(((ends < 1) | (ends > n) | (ends % 1 > 0)).any(axis=1))).size:
+        raise numbers.fault(3 + 3 * faulty[0], f"an edge must join two of the nodes 1 to {n}")
     if n > limits.MAX_PLACES:
         raise numbers.fault(0, f"{n:,} nodes are more than the limit of {limits.MAX_PLACES:,}")
     length = {(min(u, v), max(u, v)): way for u, v, way in edges.tolist()}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nestloc.errors import InputError
+from nestloc.messages import named
 from nestloc.problem import limits
 from nestloc.reading.tables.encoding import read_bytes
 from nestloc.reading.tables.layers import OSM, Features, Layer, format_of, open_layers
@@ -80,7 +81,7 @@ def _wanted(take: Sequence[str]) -> Wanted:
     for text in take:
         if (found := _TAKE.fullmatch(re.sub(r"\s*([=,])\s*", r"\1", text.strip()))) is None:
             raise InputError(
-                f"--take must be KEY or KEY=VALUE,VALUE, as in amenity=school,hospital; not '{text}'. "
+                f"{named('take')} must be KEY or KEY=VALUE,VALUE, as in amenity=school,hospital; not '{text}'. "
                 "For several keys, repeat the option."
             )
         key, values = found[1], set() if found[2] in (None, "*") else set(found[2].split(","))
@@ -141,7 +142,8 @@ def _not_found(path: Path, wanted: Wanted, found: Collection[tuple[str, str]]) -
         for tag in absent or ([] if any(own == key for own, _ in found) else [key]):
             known = known or [f"{own}={value}" for own, counts in count_places(path).items() for value in counts]
             close = [own for own in known if own.endswith(f"={tag}")] or difflib.get_close_matches(tag, known, 1, 0.85)
-            messages.append(f"{path} has no {tag}." + "".join(f" Did you mean {own}?" for own in close[:1]))
+            hint = f" Did you mean {close[0]}?" if close else ""
+            messages.append(f"{path} has no {tag}.{hint}")
     return messages
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nestloc.errors import InputError
+from nestloc.messages import embedded
 from nestloc.options import reject_unknown
 from nestloc.options.method import MethodOptions, resolve
 from nestloc.problem.options import ProblemOptions
@@ -50,7 +51,7 @@ def parse_scenario(data: bytes, path: Path) -> Scenario:
     try:
         return _scenario(document, path.parent)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {embedded(error)}") from None
 
 
 def _scenario(document: Mapping[str, Any], folder: Path) -> Scenario:

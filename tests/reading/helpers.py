@@ -3,13 +3,13 @@
 import csv
 import io
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from nestloc.errors import InputError
+from nestloc.messages import Message, embedded
 from nestloc.reading.read import read
 
 HEADER = ["id", "name", "lon", "lat", "visits_per_year"]
@@ -70,23 +70,26 @@ def pairs(instance) -> dict:
     return {(points[i], sites[j]): km for i, j, km in zip(reach.point, reach.site, reach.km, strict=True)}
 
 
-def warnings(instance) -> str:
-    return "\n".join(instance.places.warnings)
+def warnings(instance) -> Message:
+    return Message("\n".join(map(embedded, instance.places.warnings)))
 
 
-def advice(message, *beginnings: str) -> dict:
-    """The options that a message offers, as keywords. Each is picked by how it begins: `--column lat_lon`."""
+def advice(message: Message, *beginnings: str) -> dict:
+    """Remedies of a message, as keywords. Each option is picked by how it begins: `column=lat_lon`."""
+    offers = [
+        (name, value)
+        for remedy in message.remedies
+        for name, values in remedy.items()
+        for value in (values if isinstance(values, list) else [values])
+    ]
     keywords = {}
     for beginning in beginnings:
-        offers = re.findall(r'--[a-z-]+(?: "[^"]+"| [^\s,;]+)?', str(message))
-        offer = next(offer for offer in offers if offer.replace('"', "").startswith(beginning))
-        name, *value = shlex.split(offer.rstrip("."))
-        name = name[2:].replace("-", "_")
-        keywords[name] = [*keywords.get(name, []), *value] if name == "column" else value[0] if value else True
+        name, value = next(offer for offer in offers if "{}={}".format(*offer).startswith(beginning))
+        keywords[name] = [*keywords.get(name, []), value] if name == "column" else value
     return keywords
 
 
-def refusal(points, **options) -> str:
+def refusal(points, **options) -> Message:
     with pytest.raises(InputError) as error:
         load(points, **options)
-    return str(error.value)
+    return error.value.message

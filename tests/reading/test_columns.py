@@ -70,7 +70,7 @@ def test_unknown_keywords():
 
 def test_two_columns_for_one_role():
     assert_is_town(load(town(lng=town()["lon"])))
-    with refused("'lon' and 'lng' could both be", "--column lon=lon"):
+    with refused("'lon' and 'lng' could both be", 'column="lon=lon"'):
         load(town(lng=[121.0] * 5))
 
 
@@ -167,7 +167,7 @@ def test_the_decimal_mark_comes_from_evidence_or_the_option(tmp_path, row, plain
 
     assert (visits(decimal="point"), visits(decimal="comma")) == (with_point, with_comma)
     if plain is None:
-        with refused("row 2, column 'visits_per_year'", "--decimal"):
+        with refused("row 2, column 'visits_per_year'", 'decimal="point"'):
             visits()
     else:
         assert visits() == plain

@@ -97,12 +97,12 @@ def test_depot_option(depot, expected):
 
 @pytest.mark.parametrize("depot", ["1", "1,5,2", "nan,1", "middle", 7, [1, 2, 3], {"x": 1}])
 def test_bad_depot_option(depot):
-    with refused("--depot must be X,Y"):
+    with refused("`depot` must be X,Y"):
         at(KM, "xy", depot=depot)
 
 
 def test_swapped_columns_and_the_remedy_that_the_message_gives():
-    with refused("row 1, column 'lat'", "swapped", "--column lon=lat --column lat=lon"):
+    with refused("row 1, column 'lat'", "swapped", 'column=["lon=lat", "lat=lon"]'):
         at(LON_LAT[:, ::-1])
     assert (at(LON_LAT[:, ::-1], column=["lon=lat", "lat=lon"]).points.coords == LON_LAT).all()
 
@@ -112,7 +112,7 @@ def test_swapped_columns_and_the_remedy_that_the_message_gives():
     [((0, 0), "address look-up"), (ATLANTIC[0, ::-1], "swapped"), (ATLANTIC[0] * (-1, 1), "wrong sign")],
 )
 def test_a_stray_with_a_known_cause_is_refused_unless_trusted(stray, words):
-    with refused("points, row 6", words, "--trust-coordinates"):
+    with refused("points, row 6", words, "trust_coordinates=True"):
         at([*ATLANTIC, stray])
     with refused("depots, row 1", words):
         at(ATLANTIC, depots=table([stray]))
@@ -124,7 +124,7 @@ def test_a_point_that_is_only_far_is_warned_of():
 
 
 def test_degrees_under_x_and_y():
-    with refused("look like degrees", "--crs wgs84", "--unit km"):
+    with refused("look like degrees", 'crs="wgs84"', 'unit="km"'):
         at(LON_LAT, "xy")
     assert pairs(at(LON_LAT, "xy", crs="wgs84")) == pairs(at(LON_LAT))
     assert not at(LON_LAT, "xy", unit="km").places.geographic
@@ -133,14 +133,14 @@ def test_degrees_under_x_and_y():
 @pytest.mark.parametrize("origin", [(0, 0), (380_000, 4_310_000)])
 def test_metres_read_as_km(origin):
     metres = np.array(KM) * 1000 + origin
-    with refused("--unit m", "--unit km"):
+    with refused('unit="m"', 'unit="km"'):
         at(metres, "xy")
     assert pairs(at(metres, "xy", unit="m")) == pytest.approx(pairs(at(KM, "xy")))
     assert len(at(metres, "xy", unit="km").reach) == len(KM)
 
 
 def test_metres_under_lon_and_lat():
-    with refused("not a latitude", "--column x=lon --column y=lat --unit m"):
+    with refused("not a latitude", 'column=["x=lon", "y=lat"], unit="m"'):
         at(np.array(KM) * 1000 + 5000)
 
 
@@ -170,7 +170,7 @@ def test_real_layouts_pass_without_a_word(coords, axes, radius):
 
 
 def test_crs_does_not_turn_a_local_grid_into_degrees():
-    with refused("local grid", "drop --crs"):
+    with refused("local grid", "drop `crs`"):
         at(KM, "xy", crs="wgs84")
 
 

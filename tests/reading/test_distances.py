@@ -74,7 +74,7 @@ def test_faults(tmp_path, text, parts):
 
 def test_an_id_that_stands_in_another_column_is_pointed_out(tmp_path):
     points, path = {"id": [1, 2], "Tract": POINTS["id"], "freq": "daily"}, save(tmp_path, LONG, "d.csv")
-    with refused("--column points.id=Tract"):
+    with refused('column="points.id=Tract"'):
         load(points, sites=SITES, distances=path)
     assert pairs(load(points, sites=SITES, distances=path, column="points.id=Tract")) == EXPECTED
 
@@ -93,7 +93,7 @@ def test_metres_are_noticed_against_the_straight_lines():
     )
     with refused("times the straight lines", "distance_m") as error:
         load(points, distances=distances)
-    assert "--unit m" not in str(error.value)  # That would shrink x and y too.
+    assert 'unit="m"' not in str(error.value)  # That would shrink x and y too.
     assert pairs(load(points, distances={"point": [1], "site": [2], "distance_m": [1800]})) == {("1", "2"): 1.8}
     instance = load(points, distances=distances | {"distance": ["1800 m"]})
     assert pairs(instance) == {("1", "2"): 1.8}
@@ -174,7 +174,7 @@ def test_ids_that_differ_by_a_decimal_stay_apart():
 )
 def test_half_a_table_is_warned_of_and_can_be_mirrored(tmp_path, text):
     points, path = {"id": list("ABC"), "freq": "daily"}, save(tmp_path, text)
-    mirrored = load(points, distances=path, **advice(warnings(load(points, distances=path)), "--symmetric"))
+    mirrored = load(points, distances=path, **advice(warnings(load(points, distances=path)), "symmetric"))
     whole = [[0, 1, 2], [1, 0, 1.5], [2, 1.5, 0]]
     assert pairs(mirrored) == {(p, s): whole[i][j] for i, p in enumerate("ABC") for j, s in enumerate("ABC")}
     assert not warnings(mirrored)
@@ -183,9 +183,9 @@ def test_half_a_table_is_warned_of_and_can_be_mirrored(tmp_path, text):
 def test_symmetric_keeps_what_is_given_both_ways_and_is_never_ignored(tmp_path):
     path = save(tmp_path, "id,01,02\n01,0,1\n02,2,0\n")
     assert pairs(load(POINTS, distances=path, symmetric=True)) == pairs(load(POINTS, distances=path))
-    with refused("--symmetric has no effect"):
+    with refused("`symmetric` has no effect"):
         load(POINTS, sites=SITES, distances=save(tmp_path, LONG), symmetric=True)
-    with refused("--symmetric has no effect"):
+    with refused("`symmetric` has no effect"):
         load(table(KM, "xy", freq="daily"), symmetric=True)
 
 
@@ -197,7 +197,7 @@ def test_a_matrix_without_ids_is_called_that(tmp_path, text):
 
 def test_of_several_costs_the_total_is_suggested(tmp_path):
     path = save(tmp_path, "origin_id,destination_id,entry_cost,total_time,total_cost\nA,01,0.1,7,0.5\n")
-    remedy = advice(refusal(POINTS, distances=path), "--column")
+    remedy = advice(refusal(POINTS, distances=path), "column")
     assert pairs(load(POINTS, distances=path, **remedy)) == {("01", "A"): 0.5}
 
 
@@ -205,5 +205,5 @@ def test_a_list_whose_ids_fit_both_ways_says_which_is_taken():
     tables = {"points": table(KM[:2], "xy", freq="daily"), "sites": table(KM[2:4], "xy")}
     tables["distances"] = {"InputID": [1, 1, 2], "TargetID": [1, 2, 2], "Distance": [1, 1.5, 2]}
     assert pairs(load(**tables))["2", "1"] == 1.5
-    remedy = advice(warnings(load(**tables)), "--column point", "--column site")
+    remedy = advice(warnings(load(**tables)), "column=point", "column=site")
     assert pairs(load(**tables, **remedy))["1", "2"] == 1.5

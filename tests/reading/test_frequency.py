@@ -59,7 +59,7 @@ def test_text_means_the_same_in_a_cell_and_in_the_option(text, count):
     ],
 )
 def test_unclear_text_is_refused(text):
-    with refused("--frequency", text):
+    with refused("`frequency`", text):
         visits(text)
     with refused("row 1, column 'freq'", text):
         visits(freq=text)
@@ -70,7 +70,7 @@ def test_a_bare_number_takes_its_unit_from_the_header_or_the_option():
     assert visits(每月巡查次数=2) == [24] * 3
     assert visits(column="visits_per_day=freq", freq=2) == [730] * 3
     assert visits(column="frequency=Rounds per month", **{"Rounds per month": 1}) == [12] * 3
-    with refused("has no unit", "--column visits_per_week=freq"):
+    with refused("has no unit", 'column="visits_per_week=freq"'):
         visits("1/week", freq=2)
 
 
@@ -95,7 +95,7 @@ def test_two_columns_fill_each_other_but_must_agree():
 
 
 def test_an_option_that_no_point_needs_is_warned_of():
-    assert "--frequency is not used" in warnings(load({"x": 0, "y": 0, "freq": "daily"}, frequency="weekly"))
+    assert "`frequency` is not used" in warnings(load({"x": 0, "y": 0, "freq": "daily"}, frequency="weekly"))
 
 
 @pytest.mark.parametrize(
@@ -123,11 +123,11 @@ def test_a_header_tells_an_interval_from_a_rate(header, expected):
 @pytest.mark.parametrize(
     ("header", "taken", "other", "remedy"),
     [
-        ("Visit frequency (weeks)", 13, 208, "--column visits_per_week"),
-        ("巡检频率(天)", 91.25, 1460, "--column visits_per_day"),
-        ("Frequency / weeks", 13, 208, "--column visits_per_week"),
-        ("巡查频率/月", 48, 3, "--column interval_months"),
-        ("Frequency (month)", 48, 3, "--column interval_months"),
+        ("Visit frequency (weeks)", 13, 208, "column=visits_per_week"),
+        ("巡检频率(天)", 91.25, 1460, "column=visits_per_day"),
+        ("Frequency / weeks", 13, 208, "column=visits_per_week"),
+        ("巡查频率/月", 48, 3, "column=interval_months"),
+        ("Frequency (month)", 48, 3, "column=interval_months"),
     ],
 )
 def test_a_header_with_two_readings_says_which_is_taken(header, taken, other, remedy):
@@ -151,14 +151,14 @@ def test_intervals_under_any_header():
 @pytest.mark.parametrize("cell", ["50", "16.7 Hz"])
 def test_a_frequency_of_something_else_can_be_set_aside(cell):
     points = {"x": 0, "y": 0, "frequency": cell}
-    remedy = advice(refusal(points, frequency="weekly"), "--column frequency=none")
+    remedy = advice(refusal(points, frequency="weekly"), "column=frequency=none")
     assert load(points, frequency="weekly", **remedy).points.visits_per_year == 52
 
 
 @pytest.mark.parametrize("header", ["Visit frequency planned (days)", "检查周期(天)"])
 def test_the_advice_for_an_unknown_header_keeps_its_unit(header):
     points = {"x": 0, "y": 0, header: 5}
-    assert load(points, **advice(refusal(points), "--column")).points.visits_per_year == 73
+    assert load(points, **advice(refusal(points), "column")).points.visits_per_year == 73
 
 
 def test_an_option_that_overrules_a_clear_header_is_questioned():

@@ -12,7 +12,7 @@ import shapely
 
 import nestloc
 from nestloc.problem import limits
-from tests.reading.helpers import LON_LAT, advice, assert_is_town, load, refusal, refused, save, town, warnings
+from tests.reading.helpers import LON_LAT, assert_is_town, load, refusal, refused, save, town, warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered", "ignore:'crs' was")
 
@@ -74,7 +74,7 @@ def test_a_zipped_shapefile_in_a_folder_with_capital_letters(tmp_path):
     members = {f"data/TOWN{part.suffix.upper()}": part.read_bytes() for part in tmp_path.iterdir()}
     assert_is_town(load(zipped(tmp_path / "a.zip", members | {"__MACOSX/data/._TOWN.SHP": b"x", "read.txt": b""})))
     both = zipped(tmp_path / "b.zip", members | {name.replace("TOWN", "roofs"): part for name, part in members.items()})
-    assert_is_town(load(both, **advice(refusal(both), "--layer")))
+    assert_is_town(load(both, **refusal(both).mentions[0].options))
 
 
 def test_headers_that_a_shapefile_has_cut(tmp_path):
@@ -86,7 +86,7 @@ def test_headers_that_a_shapefile_has_cut(tmp_path):
 def test_a_shapefile_with_parts_missing(tmp_path):
     layer().to_file(path := tmp_path / "a.shp")
     (tmp_path / "a.prj").unlink()
-    assert "--crs" in refusal(path)
+    assert 'crs="EPSG:' in refusal(path)
     assert_is_town(load(path, crs=32651))
     np.testing.assert_allclose(load(path, unit="m").points.coords, layer().get_coordinates() / 1000)
     with refused("a.dbf: only a part of a shapefile"):
@@ -109,14 +109,14 @@ def test_the_layers_of_a_geopackage(tmp_path):
     path = tmp_path / "a.gpkg"
     layer().to_file(path, layer="Tasks")
     layer(4326, id=[11, 12, 13, 14, 15], failure_prob=np.float32(0.1))[:2].to_file(path, layer="sites", FID="id")
-    with refused("Tasks, sites", "--layer"):
+    with refused("Tasks, sites", "layer="):
         load(path)
     with refused("no layer 'Jobs'", "Tasks, sites"):
         load(path, layer="Jobs")
     instance = load(path, layer="tasks", sites=path, depot="centre")
     assert_is_town(instance)
     assert (instance.sites.ids, instance.failure_prob.tolist()) == (("11", "12"), [0.1, 0.1])
-    with refused("--layer has no effect"):
+    with refused("`layer` has no effect"):
         load(town(), layer="Tasks")
 
 

@@ -167,7 +167,7 @@ def test_a_ring_that_crosses_itself_is_repaired_by_name():
         ({"type": "Point", "coordinates": [9, 47]}, "no radius"),
         ({"type": "Point", "coordinates": [9, 47], "extent": {"radius": -1}}, "radius of -1"),
         ({"type": "Arc", "coordinates": [9, 47]}, "unknown type"),
-        (shapely.box(2.7e6, 1.2e6, 2.8e6, 1.3e6), "give --crs"),
+        (shapely.box(2.7e6, 1.2e6, 2.8e6, 1.3e6), "give `crs`"),
     ],
 )
 def test_a_zone_that_cannot_be_used_is_refused_by_name(geometry, cause):

@@ -98,5 +98,5 @@ def test_orlib_faults(tmp_path, text, format, parts):
 
 
 def test_orlib_refuses_options_that_it_would_ignore(tmp_path):
-    with refused("--unit has no effect with --format"):
+    with refused("`unit` has no effect with format="):
         read(save(tmp_path, CAP), format="orlib-cap", unit="m")

@@ -182,7 +182,7 @@ def test_the_edge_of_a_box_is_no_minutes_and_a_header_may_name_the_side():
 def test_points_on_one_spot_are_questioned():
     points = {"lon": 10, "lat": 50, "E'": [3, 6, 9], "N'": [30, 33, 36], "freq": "daily"}
     assert "3 of 3 points lie on one spot" in warnings(load(points))
-    assert "--column lon_min=HEADER --column lat_min=HEADER" in warnings(load(points))
+    assert 'column=["lon_min=HEADER", "lat_min=HEADER"]' in warnings(load(points))
     found = load(points, column=["lon_min=E'", "lat_min=N'"]).points
     np.testing.assert_allclose(found.coords, [[10.05, 50.5], [10.1, 50.55], [10.15, 50.6]])
     assert "4 of 6 points" in warnings(load(table([KM[0]] * 4 + KM[1:3], "xy", freq="daily")))
@@ -233,9 +233,9 @@ def test_both_coordinates_in_one_cell(tmp_path, header, form):
 
 def test_a_pair_that_could_be_in_either_order():
     points = {"Spot": ["48.5, 9.25", "48.51, 9.26"], "freq": "daily"}
-    message = refusal(points, **advice(refusal(points), "--column position"))
-    assert load(points, **advice(message, "--column lat_lon")).points.coords[0].tolist() == [9.25, 48.5]
-    assert load(points, **advice(message, "--column lon_lat")).points.coords[0].tolist() == [48.5, 9.25]
+    message = refusal(points, **advice(refusal(points), "column=position"))
+    assert load(points, **advice(message, "column=lat_lon")).points.coords[0].tolist() == [9.25, 48.5]
+    assert load(points, **advice(message, "column=lon_lat")).points.coords[0].tolist() == [48.5, 9.25]
 
 
 @pytest.mark.parametrize(("cell", "words"), [("POINT (1", "no valid shape"), ("LINESTRING (0 0, 1 1)", "no single")])
@@ -253,7 +253,7 @@ def test_a_polygon_with_thousands_of_corners(tmp_path):
 
 def test_shapes_on_a_local_plane():
     points = {"wkt": [f"POINT ({x} {y})" for x, y in KM], "freq": "daily"}
-    assert load(points, **advice(refusal(points), "--unit")).points.coords.tolist() == KM
+    assert load(points, **advice(refusal(points), "unit")).points.coords.tolist() == KM
 
 
 def test_rows_without_coordinates_are_counted_in_one_message():
@@ -265,7 +265,7 @@ def test_rows_without_coordinates_are_counted_in_one_message():
 def test_a_status_that_opens_every_point_is_questioned(status):
     points = town(STATUS=status)
     assert load(points).sites.status == (status.lower(),) * 5
-    settled = load(points, **advice(warnings(load(points)), "--column status"))
+    settled = load(points, **advice(warnings(load(points)), "column=status"))
     assert (settled.sites.status, warnings(settled)) == (None, "")
 
 
@@ -284,8 +284,8 @@ def test_a_column_of_yes_and_no_that_is_not_used_is_warned_of(header, status):
     points = town(**{header: list("YNNNN")})
     assert load(points).sites.status is None
     said = warnings(load(points))
-    assert load(points, **advice(said, f"--column {status}={header[:4]}")).sites.status[:2] == (status, "candidate")
-    assert not warnings(load(points, **advice(said, f"--column {status}=none")))
+    assert load(points, **advice(said, f"column={status}={header[:4]}")).sites.status[:2] == (status, "candidate")
+    assert not warnings(load(points, **advice(said, f"column={status}=none")))
 
 
 @pytest.mark.parametrize(

@@ -63,9 +63,9 @@ def test_a_layer_names_its_own_system(tmp_path, crs):
 def test_bare_tables_follow_the_grid_of_the_points(tmp_path):
     path = save(tmp_path, layer(NEW_YORK, 2263).to_json(), "a.geojson")
     assert_at(read(path, sites=table(projected(NEW_YORK, 2263), "xy")).sites, NEW_YORK)
-    with refused("a unit of its own, which is not m", "Drop --unit"):
+    with refused("a unit of its own, which is not m", "Drop `unit`"):
         read(path, unit="m")
-    with refused("--crs has no effect"):
+    with refused("`crs` has no effect"):
         read(path, crs=32618)
 
 
@@ -120,8 +120,8 @@ def test_each_row_may_have_its_own_system():
 
 def test_a_system_in_a_column_of_remarks_is_pointed_out():
     points = table([GCJ02], 数据来源="高德地图")
-    assert_at(read(points, **advice(warnings(read(points)), "--column crs=数")).points, [WGS84])
-    assert not warnings(read(points, **advice(warnings(read(points)), "--column crs=none")))
+    assert_at(read(points, **advice(warnings(read(points)), "column=crs=数")).points, [WGS84])
+    assert not warnings(read(points, **advice(warnings(read(points)), "column=crs=none")))
 
 
 def test_what_only_resembles_a_statement_shifts_nothing(tmp_path):
@@ -136,14 +136,14 @@ def test_a_grid_that_a_table_names_does_not_touch_its_degrees():
 def test_the_option_wins_over_a_note_and_says_so(tmp_path):
     instance = read(save(tmp_path, "Source: Baidu\nlon,lat\n{},{}\n".format(*WGS84)), crs="wgs84")
     assert_at(instance.points, [WGS84])
-    assert "name bd09, but --crs WGS-84 is used" in warnings(instance)
+    assert 'name bd09, but crs="WGS-84" is used' in warnings(instance)
 
 
 @pytest.mark.parametrize("lon_lat", [NEW_YORK, SHAPE + np.array([4.9, 52.37]), SHAPE + np.array([151.2, -33.9])])
 def test_web_mercator_is_not_taken_for_metres_in_silence(lon_lat):
     points = table(projected(lon_lat, 3857), "xy")
-    assert_at(read(points, **advice(refusal(points, frequency="daily"), "--crs")).points, lon_lat)
-    remedy = advice(warnings(read(points, unit="m")), "--crs EPSG")
+    assert_at(read(points, **advice(refusal(points, frequency="daily"), "crs")).points, lon_lat)
+    remedy = advice(warnings(read(points, unit="m")), "crs=EPSG")
     assert_at(read(points, unit="m", **remedy).points, lon_lat)
 
 
@@ -154,7 +154,7 @@ def test_feet_on_a_plane_and_km_on_a_grid():
 
 def test_a_northing_called_x():
     points = table(projected(LON_LAT, 4550)[:, ::-1], "XY")
-    remedy = advice(refusal(points, frequency="daily", crs=4550), "--column x", "--column y")
+    remedy = advice(refusal(points, frequency="daily", crs=4550), "column=x", "column=y")
     assert_at(read(points, crs=4550, **remedy).points, LON_LAT)
 
 

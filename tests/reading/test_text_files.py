@@ -34,11 +34,11 @@ def test_accents_that_also_decode_as_chinese(tmp_path):
 
 def test_a_guessed_code_page_is_announced_and_the_option_settles_it(tmp_path):
     path = save(tmp_path, "name,x,y,visits_per_year\nГородская школа,0,0,1\n", encoding="cp1251")
-    assert "--encoding" in warnings(load(path))
+    assert "`encoding`" in warnings(load(path))
     instance = load(path, encoding="cp1251")
     assert instance.points.names == ("Городская школа",)
     assert not warnings(instance)
-    with refused("--encoding", "'rot13' is not a text encoding"):
+    with refused("`encoding`", "'rot13' is not a text encoding"):
         load(path, encoding="rot13")
 
 
@@ -103,8 +103,8 @@ def test_columns_aligned_with_spaces(tmp_path):
         (CLEAN.replace(",52", ",inf"), ["row 4, column 'visits_per_year'", "finite"]),
         (CLEAN.replace(",52", ",-52"), ["row 4, column 'visits_per_year'", "negative"]),
         (CLEAN.replace(",52", ",5_2"), ["row 4, column 'visits_per_year'", "'5_2'"]),
-        (CLEAN.replace(",52", ","), ["row 4, column 'visits_per_year'", "--frequency"]),
-        (CLEAN.split("\n", 1)[1], ["no column for the coordinates", "--column"]),
+        (CLEAN.replace(",52", ","), ["row 4, column 'visits_per_year'", "`frequency`"]),
+        (CLEAN.split("\n", 1)[1], ["no column for the coordinates", "column="]),
         ("<html><table></table></html>", ["web page"]),
         (bytes(range(256)) * 4, ["text"]),
     ],

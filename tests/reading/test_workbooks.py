@@ -37,7 +37,7 @@ def test_the_table_is_found_among_notes_and_titles(tmp_path, suffix):
 
 def test_the_choice_of_sheet(tmp_path):
     path = workbook(tmp_path / "town.xlsx", Roofs=SITES, Tasks=[HEADER, *ROWS])
-    with refused("Roofs, Tasks", "--sheet"):
+    with refused("Roofs, Tasks", "sheet="):
         load(path)
     with refused("no sheet 'Jobs'", "Roofs, Tasks"):
         load(path, sheet="Jobs")
@@ -160,7 +160,7 @@ def test_a_cell_shown_as_a_percentage_is_not_divided_again(tmp_path):
 def test_shares_under_a_percent_sign_are_questioned_where_no_format_tells(tmp_path):
     path = workbook(tmp_path / "a.xls", List=[["x", "y", "failure_prob (%)"], [0, 0, 0.2], [1, 0, 0.05]])
     options = {"frequency": "daily", "depot": "centre"}
-    remedy = advice(warnings(load(path, **options)), "--column")
+    remedy = advice(warnings(load(path, **options)), "column")
     assert load(path, **options, **remedy).failure_prob.tolist() == [0.2, 0.05]
 
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from nestloc.messages import named
 from nestloc.problem.arrays import Floats
 from nestloc.problem.no_fly.zones import Shape, Volume
 from nestloc.reading.no_fly.fields import FOOT, Fields
-from nestloc.reading.no_fly.sources import GLOBE, PLANE, Record
+from nestloc.reading.no_fly.sources import GLOBE, PLANE, RawZone
 from nestloc.reading.reader.context import Context
 from nestloc.reading.reader.positions import Positions
 from nestloc.reading.values import systems
@@ -25,7 +26,7 @@ _GRID_STEP_KM, _MOST_STEPS = 0.5, 10_000
 class Outline:
     """Reads one zone. A fault is a ValueError with the cause."""
 
-    def __init__(self, context: Context, points: Positions, record: Record, fields: Fields) -> None:
+    def __init__(self, context: Context, points: Positions, record: RawZone, fields: Fields) -> None:
         self._context, self._points, self._system, self._fields = context, points, record.system, fields
         self.remarks: set[str] = set()
         """What was done to it that the user should know."""
@@ -127,7 +128,8 @@ class Outline:
         if context.crs in SHIFTED and system in (None, WGS84, WEB_MERCATOR):  # As Chinese maps label their layers.
             shape = _in_wgs84(shape, context.system(str(context.crs)))
         if not _in_degrees(shape):
-            raise ValueError("its coordinates are no longitudes and latitudes; if they are on a grid, give --crs")
+            remedy = f"if they are on a grid, give {named('crs')}"
+            raise ValueError(f"its coordinates are no longitudes and latitudes; {remedy}")
         return shape
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import given
 from nestloc.problem import limits
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.context import Context
@@ -28,7 +29,9 @@ LARGEST_BARE_RADIUS = 20
 _ZONE_LISTS = ("features", "UASZoneList")
 
 
-class Record(NamedTuple):
+class RawZone(NamedTuple):
+    """A zone as its file holds it."""
+
     place: str
     """How a message points at it."""
     fields: Mapping[str, Any]
@@ -40,24 +43,24 @@ class Record(NamedTuple):
 class Source(NamedTuple):
     name: str
     format: str
-    records: list[Record]
+    records: list[RawZone]
 
 
-def open_zones(context: Context, given: Any) -> Source:
+def open_zones(context: Context, source: Any) -> Source:
     request = Request(TABLE, lambda _: 0, lambda name: context.setting(name, TABLE), context.warn)
-    if (path := as_path(given)) is None:
-        document = getattr(given, "__geo_interface__", given)
+    if (path := as_path(source)) is None:
+        document = getattr(source, "__geo_interface__", source)
         if isinstance(document, Mapping) and (isinstance(document.get("type"), str) or document.keys() & _ZONE_LISTS):
-            crs = getattr(given, "crs", None)
+            crs = getattr(source, "crs", None)
             return _from_json(document, "the zones", request, crs and gis.layer_system(str(crs)))
-        return _from_table(context, given)
+        return _from_table(context, source)
     data = read_bytes(path)
     if (format := format_of(data)) not in (None, OSM):
         return _from_layers(path, data, str(format), request)
     if path.suffix.lower() in (".json", ".geojson") or re.match(rb'\W*?[\[{]\s*["{]', data[:99].replace(b"\0", b"")):
         text, _ = decode(data, str(path), request.setting("encoding"), context.warn)
         return _from_json(geojson.parse_json(text, str(path)), str(path), request)
-    return _from_table(context, given)
+    return _from_table(context, source)
 
 
 def refuse_too_many(source: str, count: int, limit: int, noun: str) -> None:
@@ -80,13 +83,13 @@ def _from_json(document: Any, source: str, request: Request, system: str | None 
         if not isinstance(entry, Mapping) or not isinstance(entry.get("properties") or {}, Mapping):
             raise InputError(f"{place}: not a zone or a feature. Export or download the file again.")
         if "coordinates" in entry or "geometries" in entry:
-            records.append(Record(place, {}, entry, system))
+            records.append(RawZone(place, {}, entry, system))
         elif "properties" in entry or entry.get("type") == "Feature":
             fields = {**(entry.get("properties") or {}), "feature id": entry.get("id")}
-            records.append(Record(place, fields, entry.get("geometry"), system))
+            records.append(RawZone(place, fields, entry.get("geometry"), system))
             format = "ED-318" if "variant" in fields else "FAA facility map" if "CEILING" in fields else format
         else:
-            records.append(Record(place, entry, entry.get("geometry"), system))
+            records.append(RawZone(place, entry, entry.get("geometry"), system))
             format = "ED-269"
     return Source(source, format, records)
 
@@ -100,33 +103,35 @@ def _from_layers(path: Path, data: bytes, format: str, request: Request) -> Sour
             chosen = [layer for layer in layers if layer.name.strip().casefold() == wanted.casefold()]
             if not chosen:
                 names = ", ".join(dict.fromkeys(layer.name for layer in layers))
-                raise InputError(f"{path}: no layer '{wanted}' with shapes. Give --layer {TABLE}= one of: {names}.")
+                option = given(layer=f"{TABLE}=")
+                raise InputError(f"{path}: no layer '{wanted}' with shapes. Give {option} one of: {names}.")
         refuse_too_many(str(path), sum(layer.size()[0] for layer in chosen), limits.MAX_ZONES, "zones")
         for layer in chosen:
             features = layer.read(encoding=gis.layer_encoding(layer, format, str(path), request))
-            place, system = f"{path}{f', layer {layer.name}' * (len(layers) > 1)}", gis.layer_system(features.crs)
+            place = f"{path}, layer {layer.name}" if len(layers) > 1 else str(path)
+            system = gis.layer_system(features.crs)
             for k, shape in enumerate(shapes.from_wkb(features.shapes)):
                 fields = {header: column[k] for header, column in features.columns.items()}
-                records.append(Record(f"{place}, feature {k + 1}", fields, shape, system))
+                records.append(RawZone(f"{place}, feature {k + 1}", fields, shape, system))
     return Source(str(path), format, records)
 
 
-def _from_table(context: Context, given: Any) -> Source:
-    table = OpenTable(context, given, TABLE)
+def _from_table(context: Context, source: Any) -> Source:
+    table = OpenTable(context, source, TABLE)
     refuse_too_many(table.source, len(table), limits.MAX_ZONES, "zones")
     columns = [Field("position", h, cells, k) for k, (h, cells) in enumerate(_columns(table))]
     drawn = [f for f in table.fields("position") + columns if any(shapes.SHAPE_TEXT.match(text_of(c)) for c in f.cells)]
     geometries = list(_drawn(table, drawn[0]) if drawn else _centres(table))
     if (field := table.field("radius")) is not None:
         for (geometry, _), km in zip(geometries, _radii(table, field), strict=True):
-            if km == km and geometry.get("type") == "Point":
+            if not np.isnan(km) and geometry.get("type") == "Point":
                 geometry["extent"] = {"radius": 1000 * km}
     elif not drawn:
         raise table.missing("radius", "the radius of each zone", ", or give its outline as WKT")
     named = {role: table.texts(field) for role in ("id", "name") if (field := table.field(role))}
     others = table.close()
     records = [
-        Record(table.place(k), {header: column[k] for header, column in (others | named).items()}, *geometry)
+        RawZone(table.place(k), {header: column[k] for header, column in (others | named).items()}, *geometry)
         for k, geometry in enumerate(geometries)
     ]
     return Source(table.source, "", records)

@@ -1,4 +1,4 @@
-"""Reads the files of `--no-fly`, and applies `--permit`."""
+"""Reads the files of no-fly zones, and applies the permits."""
 
 import difflib
 from collections import defaultdict
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nestloc.errors import InputError
+from nestloc.messages import given, to_drop
 from nestloc.problem import limits
 from nestloc.problem.no_fly.zones import KINDS, NoFly, Zone, listed
 from nestloc.problem.places import Provenance
@@ -21,8 +22,8 @@ from nestloc.reading.tables.cells import text_of
 def read_no_fly(context: Context, points: Positions) -> NoFly:
     zones: list[Zone] = []
     names, corners = [], 0
-    for given in _each(context.options.no_fly):
-        source = open_zones(context, given)
+    for file in _each(context.options.no_fly):
+        source = open_zones(context, file)
         refuse_too_many(source.name, len(zones) + len(source.records), limits.MAX_ZONES, "zones")
         corners += sum(_corners(record.geometry) for record in source.records)
         refuse_too_many(source.name, corners, limits.MAX_CORNERS, "corners")
@@ -31,7 +32,7 @@ def read_no_fly(context: Context, points: Positions) -> NoFly:
         if source.format:  # A table makes its own record.
             context.provenance.append(Provenance(TABLE, source.name, source.format, len(source.records)))
     if not names:
-        raise InputError("--no-fly names no file. Give one, or drop it.")
+        raise InputError(f"{to_drop('no_fly')} names no file. Give one, or drop it.")
     return NoFly(tuple(_with_permits(context, zones)), tuple(names))
 
 
@@ -86,12 +87,12 @@ def _with_permits(context: Context, zones: list[Zone]) -> list[Zone]:
             zone for zone in zones if word and word.casefold() in (zone.id.casefold(), zone.name.casefold())
         ]
         if not found and kind in KINDS:
-            context.warn(f"--permit {word} has no effect, since no zone is of that kind.")
+            context.warn(f"{given(permit=word)} has no effect, since no zone is of that kind.")
         elif not found:
             kinds = sorted({zone.kind for zone in zones} - {""})
             close = difflib.get_close_matches(word, [*kinds, *(zone.id for zone in zones[:20_000])], n=1)
             hint = f"Did you mean {close[0]!r}?" if close else f"The ids are: {listed(zone.id for zone in zones)}."
             hint += f" The kinds are: {listed(kinds)}." if kinds else ""
-            raise InputError(f"--permit {word}: no zone has this kind, id or name. {hint}")
+            raise InputError(f"{given(permit=word)}: no zone has this kind, id or name. {hint}")
         permitted.update(found)
     return [replace(zone, permitted=True) if zone in permitted else zone for zone in zones]

@@ -46,8 +46,10 @@ def _part(table: OpenTable, angle: Field, part: str, after: Field) -> Field | No
     if (field := table.field(role)) is not None or after.position is None or table.is_settled(role):
         return field
     k, headers = after.position + 1, table.cells.headers
-    *lead, word = words_of(headers[k] if k < len(headers) else "") or [""]
-    belongs = lead[:1] == words_of(angle.header)[:1] if lead else k < len(headers) and not table.has_role(headers[k])
+    if k >= len(headers):
+        return None
+    *lead, word = words_of(headers[k]) or [""]
+    belongs = lead[:1] == words_of(angle.header)[:1] if lead else not table.has_role(headers[k])
     return Field(role, headers[k], table.cells.columns[k], k) if word in ANGLE_PARTS[part].split() and belongs else None
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError, NestlocError
+from nestloc.messages import Message, advised, embedded, named, to_drop
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Floats
 from nestloc.problem.no_fly.zones import NoFly, refuse_without_zones
@@ -32,7 +33,7 @@ from nestloc.reading.values.systems import is_projected
 def read_places(points: Any, options: ReadOptions, radius: float) -> Places:
     """`radius` tells metres from km, and how far to follow the paths of a large network."""
     if options.distances is not None and options.network is not None:
-        raise InputError("--distances and --network both give the distances. Drop one.")
+        raise InputError(f"{to_drop('distances')} and {to_drop('network')} both give the distances. Drop one.")
     context = Context(options, radius)
     with explained_by(context.warnings):
         try:
@@ -44,12 +45,12 @@ def read_places(points: Any, options: ReadOptions, radius: float) -> Places:
 
 @contextlib.contextmanager
 def explained_by(warnings: Sequence[str]) -> Iterator[None]:
-    """Hand the warnings on as the notes of any error, since one of them may be its cause."""
+    """Add the warnings to any error as its notes, since one of them may be its cause."""
     try:
         yield
     except NestlocError as error:
         for warning in warnings:
-            error.add_note(f"Warning: {warning}")
+            error.add_note(f"Warning: {embedded(warning)}")
         raise
 
 
@@ -89,14 +90,14 @@ class _Assembly:
             geographic=any(table.positions.geographic for table in self.located),
             warnings=tuple(context.warnings),
             provenance=tuple(context.provenance),
-            assumptions=tuple(context.assumptions),
+            assumptions=tuple(map(Message, context.assumptions)),
             outages=self.outages,
             no_fly=self.no_fly,
         )
 
-    def _read_points_and_sites(self, given: Any) -> None:
+    def _read_points_and_sites(self, source: Any) -> None:
         are_sites = self.options.sites is None
-        table = OpenTable(self.context, given, "points", *["sites"] * are_sites)
+        table = OpenTable(self.context, source, *(("points", "sites") if are_sites else ("points",)))
         common, self.positions = entries.read_common(table, self.straight_lines)
         if self.positions is not None and self.positions.geographic:
             system = self.positions.system
@@ -120,7 +121,7 @@ class _Assembly:
         self.depots_have_ids = False
         typed = typed_depots(self.context, self.positions)
         if typed is not None and self.options.depots is not None:
-            raise InputError("--depot and --depots both give the depots. Drop one.")
+            raise InputError(f"{to_drop('depot')} and {to_drop('depots')} both give the depots. Drop one.")
         if typed is not None and self.positions is not None and typed.coords is not None:
             self.depots = typed
             self._locate("depots", typed, replace(self.positions, coords=typed.coords))
@@ -134,7 +135,8 @@ class _Assembly:
         edits, points = self.edits, self.points
         edits.require_system(None if self.positions is None or self.sites.coords is None else self.positions.geographic)
         if edits.sites and not self.straight_lines:
-            raise edits.error("--distances and --network give no way to a new site. Remove it, or add it to the files.")
+            options = f"{named('distances')} and {named('network')}"
+            raise edits.error(f"{options} give no way to a new site. Remove it, or add it to the files.")
         if edits.depots:
             own_cost = points.manual_cost_per_visit
             if points.depot_distance is not None or (own_cost is not None and not np.isnan(own_cost).any()):
@@ -143,12 +145,12 @@ class _Assembly:
                 )
             self.depots = edits.with_depots(self.depots)
         if edits.sites:
-            zone = ", and the zone of the nearest other site" if self.sites.zones else ""
-            self.context.assumptions.append(f"A new site takes its cost, radius and the like from the options{zone}.")
+            group = ", and the zone of the nearest other site" if self.sites.zones else ""
+            self.context.assumptions.append(f"A new site takes its cost, radius and the like from the options{group}.")
         self.sites = edits.with_statuses(edits.with_sites(self.sites))
 
     def _read_no_fly_with_drawn(self) -> NoFly:
-        """A permit for a drawn zone is not for the files to find."""
+        """Permits for drawn zones are applied here. Only the others are looked for in the files."""
         given = self.options.permit
         permits = [] if given is None else list(map(text_of, given if isinstance(given, list | tuple) else [given]))
         drawn = [replace(zone, permitted=zone.id in permits) for zone in self.edits.drawn_zones()]
@@ -163,7 +165,8 @@ class _Assembly:
             return None
         if self.positions is None or self.sites.coords is None:
             table = self.points if self.positions is None else self.sites
-            raise InputError(f"{table.source}: --no-fly needs coordinates for the points and the sites. Add them.")
+            option = named("no_fly")
+            raise InputError(f"{table.source}: {option} needs coordinates for the points and the sites. Add them.")
         from nestloc.reading.no_fly.zones import read_no_fly
 
         return read_no_fly(self.context, self.positions)
@@ -176,11 +179,11 @@ class _Assembly:
         own_sites = self.options.sites is not None
         given = DistanceTable(self.context, self.points, self.sites if own_sites else None)
         depots = self.depots if self.depots_have_ids else None
-        named = [id_ for id_ in given.site_ids() if depots is None or id_ not in depots.index]
-        names_no_point = (positions_of(named, self.points.index) < 0).all()
-        if not own_sites and named and not self.has_site_columns and names_no_point:
-            self.sites = Sites(ids=tuple(named), source=given.table.source, row_word="site")
-            self.context.assumptions.append(f"The sites are the {len(named):,} that {given.table.source} names.")
+        ids = [id_ for id_ in given.site_ids() if depots is None or id_ not in depots.index]
+        names_no_point = (positions_of(ids, self.points.index) < 0).all()
+        if not own_sites and ids and not self.has_site_columns and names_no_point:
+            self.sites = Sites(ids=tuple(ids), source=given.table.source, row_word="site")
+            self.context.assumptions.append(f"The sites are the {len(ids):,} that {given.table.source} names.")
         one_way, to_depot = given.join(self.sites, depots)
         self.distances = both_ways(self.context, one_way, self.points, self.sites, given.table.source)
         self._take_depot_distances(to_depot)
@@ -205,7 +208,7 @@ class _Assembly:
             self.points = replace(self.points, depot_distance=km if own is None else np.where(np.isnan(own), km, own))
 
     def _check_unit(self, given: Distances, source: str, unit_is_named: bool) -> None:
-        """A way is longer than the straight line, but not a thousand times."""
+        """Refuse distances that are hundreds of times the straight lines: they must be metres."""
         points, sites = self.points.coords, self.sites.coords
         systems = {table.positions.geographic for table in self.located}
         if points is None or sites is None or len(systems) > 1 or unit_is_named or self.options.unit:
@@ -215,8 +218,9 @@ class _Assembly:
         ratios = given.km[some][straight > 0] / straight[straight > 0]
         if ratios.size and np.median(ratios) > 300:
             shrinks_x_and_y = any(not t.positions.geographic and t.positions.unit is None for t in self.located)
+            by_option = "" if shrinks_x_and_y else f"add {advised(unit='m')}, or "
             raise InputError(
                 f"{source}: read as km, its distances are about {np.median(ratios):,.0f} times the straight "
-                f"lines. If they are metres, {'' if shrinks_x_and_y else 'add --unit m, or '}write distance_m as "
-                "their header or in the corner of the matrix. If they are km, add --unit km."
+                f"lines. If they are metres, {by_option}write distance_m as their header or in the corner of the "
+                f"matrix. If they are km, add {advised(unit='km')}."
             )

@@ -1,6 +1,5 @@
 """Where a table keeps its coordinates: in its geometry, in two columns, or in one."""
 
-import contextlib
 import re
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import given, to_drop
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.roles import AXES, IN_ONE_CELL, WEAK
 from nestloc.reading.reader.table import Field, OpenTable
@@ -34,9 +34,11 @@ def find_axes(table: OpenTable, required: bool) -> Axes | None:
     chosen = {role for role, rank in claims.items() if rank < 0}
     if table.cells.geometry is not None and not chosen:
         return _of_geometry(table.cells.geometry, Field("lon", "geometry", ()))
-    for role in chosen.intersection(IN_ONE_CELL):
+    if in_one_cell := [role for role in IN_ONE_CELL if role in chosen]:
+        role = in_one_cell[0]
         if len(chosen) > 1:
-            raise InputError(f"--column {role} names both coordinates. Drop the other --column for them.")
+            other = to_drop("column")
+            raise InputError(f"{given(column=role)} names both coordinates. Drop the other {other} for them.")
         return _in_one_cell(table, table.require(role))
 
     pairs = [("x", "y")] if chosen and chosen <= {"x", "y"} else [("lon", "lat"), ("x", "y")]
@@ -47,8 +49,11 @@ def find_axes(table: OpenTable, required: bool) -> Axes | None:
         return Axes(x, y)
     for field in table.candidates(*IN_ONE_CELL):
         if _holds_positions(field):
-            with contextlib.suppress(*() if required or table.context.options.depot is not None else [InputError]):
+            try:
                 return _in_one_cell(table, field)
+            except InputError:
+                if required or table.context.options.depot is not None:
+                    raise
     if not required:
         return None
     for header, cells in zip(table.cells.headers, table.cells.columns, strict=True):

@@ -1,4 +1,4 @@
-"""Depots that are given as `--depot X,Y` or `--depot centre`."""
+"""Depots that are typed into the option `depot`: `X,Y` or `centre`."""
 
 from numbers import Real
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import Message, given, named
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Floats
 from nestloc.problem.places import Table
@@ -18,21 +19,21 @@ from nestloc.reading.values.systems import WGS84, is_projected, km_per_unit, to_
 
 def typed_depots(context: Context, points: Positions | None) -> Table | None:
     """They are written as the points are: in the same unit, or the same system."""
-    given = context.options.depot
-    given = given.tolist() if isinstance(given, np.ndarray) else given
-    is_list = isinstance(given, list | tuple) and not any(isinstance(item, Real) for item in given)
-    entries = given if is_list else [given]
-    if given is None or not entries:
+    typed = context.options.depot
+    typed = typed.tolist() if isinstance(typed, np.ndarray) else typed
+    is_list = isinstance(typed, list | tuple) and not any(isinstance(item, Real) for item in typed)
+    entries = typed if is_list else [typed]
+    if typed is None or not entries:
         return None
     if points is None:
         raise InputError(
-            "--depot needs points with coordinates. Without them, give a depot_distance or a "
-            "manual_cost_per_visit column, or --depots with ids that your distances name."
+            f"{named('depot')} needs points with coordinates. Without them, give a depot_distance or a "
+            f"manual_cost_per_visit column, or {named('depots')} with ids that your distances name."
         )
     coords = np.array([_position(context, entry, points) for entry in entries])
     names = [entry if isinstance(entry, str) else ",".join(map(str, entry)) for entry in entries]
     ids = tuple(f"depot {k + 1}" for k in range(len(entries)))
-    return Table(ids=ids, coords=coords, names=tuple(names), source="--depot", row_word="value")
+    return Table(ids=ids, coords=coords, names=tuple(names), source=Message(named("depot")), row_word="value")
 
 
 def _position(context: Context, entry: Any, points: Positions) -> Floats:
@@ -48,15 +49,17 @@ def _position(context: Context, entry: Any, points: Positions) -> Floats:
             raise ValueError(entry)
     except (ValueError, TypeError, OverflowError):
         example = "LON,LAT, as in 121.61,38.91" if points.geographic else "X,Y, as in 2.5,4"
-        raise InputError(f"--depot must be {example}, or centre; not {entry!r}.") from None
+        raise InputError(f"{named('depot')} must be {example}, or centre; not {entry!r}.") from None
     if not points.geographic:
         return pair * context.km_per_unit(points.unit)
     if context.grid and (on_grid := _on_grid(pair, points, context.grid)) is not None:
         return on_grid
     system = next((own for own in (points.system, context.crs) if own and not is_projected(own)), WGS84)
     if not (-180 <= pair[0] <= 360 and abs(pair[1]) <= 90):
-        raise InputError(f"--depot {x},{y} is not on the globe. Give LON,LAT in degrees, the longitude first.")
-    pair[0] -= 360 * (pair[0] > 180)
+        option = given(depot=f"{x},{y}")
+        raise InputError(f"{option} is not on the globe. Give LON,LAT in degrees, the longitude first.")
+    if pair[0] > 180:
+        pair[0] -= 360
     return to_wgs84(pair[None], context.system(system))[0]
 
 

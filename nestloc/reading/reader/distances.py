@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import named
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.places import ColumnUse, Distances, Points, Table
 from nestloc.reading.reader import quantities
@@ -102,7 +103,7 @@ class DistanceTable:
         """Points and sites that are both numbered from 1 do not tell which column is which."""
         ours, theirs = self._points.coords, sites.coords
         if ours is not None and theirs is not None and not np.array_equal(ours, theirs):
-            swap = f"{self.table.option('point', site.header)} {self.table.option('site', point.header)}"
+            swap = self.table.options_for({"point": site.header, "site": point.header})
             self.table.context.warn(
                 f"{self.table.source}: the ids fit both ways, and '{site.header}' is taken as the site. "
                 f"If it is the point, give {swap}."
@@ -131,17 +132,19 @@ class DistanceTable:
         unit = unit_in(cells.headers[0], "distance")  # The corner may say `km` or `distance (m)`.
         if unit is None and (stated := self.table.unit_around("distance")):
             unit, words = stated
-            self.table.context.warn(f"{cells.source}: its unit is taken from {shown(words)}. If wrong, give --unit.")
+            option = named("unit")
+            self.table.context.warn(f"{cells.source}: its unit is taken from {shown(words)}. If wrong, give {option}.")
         fields = [Field("distance", cells.headers[k], cells.columns[k], k, unit) for k in range(1, len(cells.headers))]
         return np.column_stack([self._lengths(field) for field in fields])
 
     def _positions(self, axis: _Axis, index: dict[str, int], known: Table, name: str) -> Ints:
         positions = positions_of(axis.ids, index)
-        for k in np.flatnonzero(positions < 0)[:1]:
-            raise self._fault(axis, k, unknown_id(self.table.context, axis.ids[k], known, name))
+        if (unknown := np.flatnonzero(positions < 0)).size:
+            raise self._fault(axis, unknown[0], unknown_id(self.table.context, axis.ids[unknown[0]], known, name))
         if self._is_matrix:
-            for k in np.setdiff1d(np.arange(len(positions)), np.unique(positions, return_index=True)[1])[:1]:
-                raise self._fault(axis, k, "is a repeated id. A matrix has each id once. Remove one")
+            repeated = np.setdiff1d(np.arange(len(positions)), np.unique(positions, return_index=True)[1])
+            if repeated.size:
+                raise self._fault(axis, repeated[0], "is a repeated id. A matrix has each id once. Remove one")
         return positions
 
     def _fault(self, axis: _Axis, k: int, cause: str) -> InputError:
@@ -158,7 +161,8 @@ class DistanceTable:
         km = self._lengths(self.table.require("distance"))
         km = np.where(np.isnan(km), np.inf, km)
         _, first, pair = np.unique(point.astype(np.int64) << 32 | site, return_index=True, return_inverse=True)
-        for k in np.flatnonzero(km != km[first[pair]])[:1]:
+        if (differs := km != km[first[pair]]).any():
+            k = int(differs.argmax())
             raise InputError(
                 f"{self.table.place(k)}: the pair {self._point_axis.ids[k]}, {self._site_axis.ids[k]} has "
                 f"another distance in row {self.table.cells.rows[first[pair[k]]]}. Keep one."

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from nestloc.messages import named, to_drop
 from nestloc.problem.arrays import Floats
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.axes import Axes
@@ -34,7 +35,7 @@ def from_grid(table: OpenTable, axes: Axes, grids: Systems) -> Floats:
 
 
 def stays_on_plane(table: OpenTable, axes: Axes, grids: Systems, lon_lat: Floats) -> bool:
-    """Whether the user gave the grid's unit and no `--crs`, so asking for a plane, and the grid can be one."""
+    """Whether the grid is used as a plane: the user gave its unit and no `crs`, and it is true to scale."""
     context, (grid, *others) = table.context, grids
     unit = axes.x.unit or units.KM.get(context.options.unit or "")
     if not unit or others or context.crs or context.on_globe or grid == WEB_MERCATOR or table.cells.format in FORMATS:
@@ -44,35 +45,32 @@ def stays_on_plane(table: OpenTable, axes: Axes, grids: Systems, lon_lat: Floats
 
 
 def _is_unit_of(km: float, grid: str) -> bool:
-    return math.isclose(km, systems.km_per_unit(grid), rel_tol=1e-4)  # Every kind of foot is a foot.
+    return math.isclose(km, systems.km_per_unit(grid), rel_tol=1e-4)  # The US survey foot counts as a foot.
 
 
 def _scale(table: OpenTable, axes: Axes, grid: str) -> float:
-    """A grid has its own unit. Only a header can name another, since `--unit` may be meant for the distances."""
+    """A grid has its own unit. Only a header can name another, since `unit` may be meant for the distances."""
     options = table.context.options
     if axes.x.unit:
         return 1.0 if _is_unit_of(axes.x.unit, grid) else axes.x.unit / systems.km_per_unit(grid)
     if options.unit and _is_unit_of(units.KM[options.unit], grid):
         table.context.used.add("unit")
     elif options.unit and options.distances is None and options.network is None:
-        other = (
-            ""
-            if axes.is_geometry
-            else f" If x and y are in {options.unit}, call them x_{options.unit} and y_{options.unit}."
-        )
-        raise table.error(f"{label(grid)} has a unit of its own, which is not {options.unit}. Drop --unit.{other}")
+        unit = options.unit
+        other = "" if axes.is_geometry else f" If x and y are in {unit}, call them x_{unit} and y_{unit}."
+        raise table.error(f"{label(grid)} has a unit of its own, which is not {unit}. Drop {to_drop('unit')}.{other}")
     return 1.0
 
 
 def _look_for_slips(table: OpenTable, axes: Axes, grid: str, coords: Floats, lon_lat: Floats) -> None:
     x, y = coords[0]
     fact = f"{table.source}: {x:.10g}, {y:.10g} is read in {label(grid)}"
-    correct = "Correct the system that the file names" if axes.system else "Give the right --crs"
+    correct = "Correct the system that the file names" if axes.system else f"Give the right {named('crs')}"
     if (abs(coords) <= 180).all() and coords.any():
         remedy = correct if axes.is_geometry else "If they are, call the columns lon and lat"
         table.context.suspect(f"{fact}, but these look like degrees. {remedy}.")
     elif not systems.in_its_area(lon_lat, grid).any():
         if not axes.is_geometry and systems.in_its_area(systems.to_wgs84(coords[:, ::-1], grid), grid).all():
-            swap = f"{table.option('x', axes.y.header)} {table.option('y', axes.x.header)}"
+            swap = table.options_for({"x": axes.y.header, "y": axes.x.header})
             correct = f"Surveyors often call the northing x. If so, give {swap}"
         table.context.suspect(f"{fact}, but no row lies in the area that this system is made for. {correct}.")

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nestloc.messages import advised
 from nestloc.problem.arrays import Ints
 from nestloc.problem.places import Table
 from nestloc.reading.reader.context import Context
-from nestloc.reading.reader.table import OpenTable, column_option
+from nestloc.reading.reader.table import OpenTable
 from nestloc.reading.tables.cells import shown
 
 
@@ -55,7 +56,7 @@ def unknown_id(context: Context, id_: str, known: Table, table: str) -> str:
     names = [(use.header, known.names or ()) for use in uses if use.role == "name"]
     for header, column in [*names, *known.extra.items()]:
         if id_ in column:
-            option = column_option(f"{table}.id", header)
+            option = advised(column=[f"{table}.id={header}"])
             return f"{cause}, but it is in the column '{header}'. To join by that, give {option}"
     alike = [own for own in known.ids if own.casefold().lstrip("0") == id_.casefold().lstrip("0")]
     alike = alike or difflib.get_close_matches(id_, known.ids[:5000], n=1, cutoff=0.8)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import given
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.problem.places import Distances, Sites, Table
 from nestloc.problem.reach import refuse_too_many
@@ -119,7 +120,7 @@ class Network:
                 raise InputError(
                     f"{places.where(k)}: the id {shown(id_)} is no node of {self.table.source}, whose nodes "
                     f"look like {shown(next(iter(self._graph)))}. Add an edge to it, or name the right ids "
-                    "with --column id=HEADER."
+                    f"with {given(column='id=HEADER')}."
                 )
 
 

@@ -1,4 +1,7 @@
-"""A history of outages: a row per period, and a column of yes and no for each zone or site."""
+"""A history of outages: a row per period, and a column of yes and no for each failure group or site.
+
+The user's word for a failure group is "zone", as in the column of the sites and in every message.
+"""
 
 import difflib
 import re
@@ -6,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nestloc.messages import advised
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.places import ColumnUse, Outages, Provenance, Sites
 from nestloc.reading.reader import quantities
@@ -26,19 +30,20 @@ _RISING_BY_CHANCE = 12
 
 
 def read_outages(context: Context, sites: Sites) -> Outages:
-    table = _History(context, sites)
+    table = _OutageTable(context, sites)
     columns = table.outage_columns()
     down = np.column_stack([_is_down(table, field) for field in columns])
     weight = _weights(table)
-    columns_of_site = _cover(table, columns)
-    for k in np.flatnonzero(down.all(axis=0))[: int(len(table) > 1)]:
-        context.warn(f"{table.source}, column '{columns[k].header}': down in every period, since 1 or yes means down.")
+    columns_of_site = _columns_of_sites(table, columns)
+    if len(table) > 1 and (always := down.all(axis=0)).any():
+        header = columns[always.argmax()].header
+        context.warn(f"{table.source}, column '{header}': down in every period, since 1 or yes means down.")
     table.record(columns, weight @ down / weight.sum())
     return Outages(down, weight, columns_of_site, table.source)
 
 
-class _History(OpenTable):
-    """Its headers are the user's own names, and these win over those of the roles."""
+class _OutageTable(OpenTable):
+    """Its headers name sites and failure groups. Such a name wins over a role of the same name."""
 
     def __init__(self, context: Context, sites: Sites) -> None:
         self.sites = sites
@@ -52,7 +57,7 @@ class _History(OpenTable):
         self.labels = self.fields("period")
 
     def meanings(self, header: str) -> dict[str, list[int]]:
-        """The sites that a header stands for, as the name of a site and as that of a zone."""
+        """The sites that a header stands for, as the name of a site and as that of a failure group."""
         header = " ".join(header.split())
         tries = [(list(self.members), header)]
         if prefixed := _KIND_AND_NAME.fullmatch(header):
@@ -74,7 +79,8 @@ class _History(OpenTable):
                 "no column for a zone or a site. Add one for each, with 1 where it is down and 0 where not."
             )
         meanings = {k: self.meanings(self.cells.headers[k]) for k in free}
-        for k in [k for k in free if not meanings[k]]:
+        if unknown := [k for k in free if not meanings[k]]:
+            k = unknown[0]
             header = self.cells.headers[k]
             if not header or (plain(header) in _IS_DOWN and not self.fields("period")):
                 has = f"the header {shown(header)}, which is no site or zone" if header else "no header"
@@ -90,7 +96,8 @@ class _History(OpenTable):
         for role in dict.fromkeys(field.role for field in columns):
             own = [(field.header, share) for field, share in zip(columns, shares, strict=True) if field.role == role]
             uses += [ColumnUse(role, header, f"down {share:.1%} of the time") for header, share in own[:_LISTED]]
-            uses += [ColumnUse(role, f"and {len(own) - _LISTED:,} more")] * (len(own) > _LISTED)
+            if len(own) > _LISTED:
+                uses.append(ColumnUse(role, f"and {len(own) - _LISTED:,} more"))
         self.context.provenance.append(Provenance(self.name, self.source, self.cells.format, len(self), tuple(uses)))
 
     def _known_headers(self, row: Row) -> int:
@@ -113,7 +120,7 @@ class _History(OpenTable):
         return Field(role, self.cells.headers[position], self.cells.columns[position], position)
 
     def _is_label(self) -> bool:
-        """Whether the first column, which names no role, can be neither a misspelt zone nor the weights."""
+        """Whether the first column, which names no role, can be neither a misspelt group nor the weights."""
         header, cells = self.cells.headers[0], self.cells.columns[0]
         texts = [text_of(cell) for cell in cells]
         if self.meanings(header) or likeness(header, "weight") >= HINT:
@@ -127,13 +134,14 @@ class _History(OpenTable):
         return bool((steps == 1).all() or (len(texts) > _RISING_BY_CHANCE and (steps > 0).all()))
 
     def _kinds(self, meanings: dict[int, dict[str, list[int]]]) -> list[str]:
-        """A name that is both a site and a zone goes with the other columns, if they are all of one kind."""
+        """A name that is both a site and a failure group takes the kind of the other columns, if they have one."""
         doubtful = [k for k, found in meanings.items() if len(found) > 1 and found["site"] != found["zone"]]
         kinds = {kind for found in meanings.values() if len(found) == 1 for kind in found}
         if not kinds:
             kinds = {kind for kind, names in self.members.items() if len(names) == len(meanings)}
         kind = kinds.pop() if len(kinds) == 1 else None
-        for header in [self.cells.headers[k] for k in doubtful[:1]]:
+        if doubtful:
+            header = self.cells.headers[doubtful[0]]
             cause = f"the column '{header}' names both a site and a zone"
             remedy = f"Call it 'zone:{header}' or 'site:{header}'"
             if kind is None:
@@ -142,7 +150,7 @@ class _History(OpenTable):
         return [kind if kind and kind in found else next(iter(found)) for found in meanings.values()]
 
     def _unknown(self, position: int, is_alone: bool) -> str:
-        header, zones = self.cells.headers[position], list(self.members["zone"])
+        header, groups = self.cells.headers[position], list(self.members["zone"])
         cause = f"the column '{header}' names no site or zone of {self.sites.source}."
         if _share_of_flags(self.cells.columns[position]) <= 0.5 or likeness(header, "weight") >= HINT:
             uses = {"weight": "says how much each period counts", "period": "labels the periods"}
@@ -152,13 +160,13 @@ class _History(OpenTable):
                 if not self.fields(role) and not self.is_settled(role)
             ]
             return f"{cause}{''.join(offers)} {'Otherwise remove' if offers else 'Remove'} it."
-        names = {name.casefold().lstrip("0"): name for name in [*self.sites.ids[:5000], *zones]}
+        names = {name.casefold().lstrip("0"): name for name in [*self.sites.ids[:5000], *groups]}
         if close := difflib.get_close_matches(header.casefold().lstrip("0"), names, n=1, cutoff=0.7):
             cause += f" The nearest is {shown(names[close[0]])}."
-        if not zones:
+        if not groups:
             return f"{cause} Name it after a site, remove it, or give the sites a column zone that holds such names."
-        for_all = " To have it hold for all sites, give --column zone=none." * is_alone
-        return f"{cause} {listing('zones', zones)} Rename or remove it.{for_all}"
+        for_all = f" To have it hold for all sites, give {advised(column=['zone=none'])}." if is_alone else ""
+        return f"{cause} {listing('zones', groups)} Rename or remove it.{for_all}"
 
 
 def _is_down(table: OpenTable, field: Field) -> Bools:
@@ -193,13 +201,13 @@ def _weights(table: OpenTable) -> Floats:
     return weight
 
 
-def _cover(table: _History, columns: Sequence[Field]) -> Ints:
-    """For each site, its own column and that of its zone."""
+def _columns_of_sites(table: _OutageTable, columns: Sequence[Field]) -> Ints:
+    """For each site, its own column and that of its failure group."""
     sites = table.sites
     columns_of_site = np.full((len(sites), 2), -1)
     for k, field in enumerate(columns):
         members = list(range(len(sites))) if field.role == "all sites" else table.meanings(field.header)[field.role]
-        side = int(field.role != "site")
+        side = 0 if field.role == "site" else 1
         if (earlier := columns_of_site[members[0], side]) >= 0:
             raise table.error(
                 f"the columns '{columns[earlier].header}' and '{field.header}' are for the same {field.role}. Keep one."
@@ -211,7 +219,7 @@ def _cover(table: _History, columns: Sequence[Field]) -> Ints:
         )
     usable = np.array(sites.status or ["candidate"] * len(sites)) != "forbidden"
     if (bare := np.flatnonzero((columns_of_site < 0).all(axis=1) & usable)).size:
-        ids = ", ".join(sites.ids[j] for j in bare[:8]) + ", ..." * (len(bare) > 8)
+        ids = ", ".join(sites.ids[j] for j in bare[:8]) + (", ..." if len(bare) > 8 else "")
         remedy = "Add a column for each, or for its zone"
         if len(columns) == 1 and not table.members["zone"]:
             remedy = f"'{columns[0].header}' is the id of one site. If the column is for all, call it 'all'"

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nestloc.messages import advised, given, named, to_drop
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.reading.reader import grids, quantities
 from nestloc.reading.reader.angle_parts import whole_angles
@@ -42,10 +43,11 @@ def read_positions(table: OpenTable, required: bool) -> Positions | None:
         return _on_plane(table, axes)
     positions = _on_globe(table, axes, systems or {WGS84: np.ones(len(table), dtype=bool)})
     if table.name == "points" and (may_be_local or axes.x.role == "x") and _around_origin(positions.coords):
-        cause = "its shapes are read as" if may_be_local else "--crs makes x and y"
+        cause = "its shapes are read as" if may_be_local else f"{named('crs')} makes x and y"
+        remedy = f"add {advised(unit='km')}" if may_be_local else f"drop {to_drop('crs')}"
         table.context.suspect(
             f"{table.source}: {cause} degrees, but they lie around 0, 0, as the km of a local grid do. "
-            f"If they are km, {'add --unit km' if may_be_local else 'drop --crs'}."
+            f"If they are km, {remedy}."
         )
     return positions
 
@@ -63,7 +65,7 @@ def _on_grid(table: OpenTable, axes: Axes, systems: Systems) -> Positions:
     coords[:, 0] -= 360 * np.round(coords[:, 0] / 360)
     if axes.system != WEB_MERCATOR:
         return _located(table, axes, coords, systems)
-    # A web map's layer is only its degrees drawn flat, and on Chinese maps those are shifted.
+    # Web Mercator only projects a map's degrees, and those of Chinese maps are shifted.
     system = table.context.system(crs) if crs and crs in SHIFTED else WGS84
     degrees = Axes(replace(axes.x, role="lon", cells=coords[:, 0]), replace(axes.y, role="lat", cells=coords[:, 1]))
     return replace(_on_globe(table, degrees, {system: systems[WEB_MERCATOR]}), system=WEB_MERCATOR)
@@ -79,10 +81,11 @@ def _on_globe(table: OpenTable, axes: Axes, systems: Systems) -> Positions:
     lon, lat = replace(axes.x, role="lon", unit=None), replace(axes.y, role="lat", unit=None)
     coords = np.column_stack([whole_angles(table, field) for field in (lon, lat)])
     _refuse_off_globe(table, lon, lat, coords)
-    coords[:, 0] -= 360 * (coords[:, 0] > 180)  # 0 to 360 is a common way across the date line.
+    coords[coords[:, 0] > 180, 0] -= 360  # 0 to 360 is a common way across the date line.
     for system, rows in systems.items():
         if system in SHIFTED and not china.in_china(coords[rows]).any():
-            remedy = "drop --crs" if system == table.context.crs else "correct the system that the file names"
+            is_option = system == table.context.crs
+            remedy = f"drop {to_drop('crs')}" if is_option else "correct the system that the file names"
             table.context.suspect(
                 f"{table.source}: {system} is a system of Chinese maps, but no row is in China. "
                 f"Check that lon and lat are not swapped, or {remedy}."
@@ -122,11 +125,13 @@ def _refuse_off_globe(table: OpenTable, lon: Field, lat: Field, coords: Floats) 
     if valid_if_swapped[k] and (valid.any() or lon.position == lat.position):
         remedy = "Its lon and lat seem swapped: the longitude comes first. Exchange them"
     elif valid_if_swapped[k]:
-        swap = f"{table.option('lon', lat.header)} {table.option('lat', lon.header)}"
+        swap = table.options_for({"lon": lat.header, "lat": lon.header})
         remedy = f"The columns of lon and lat seem swapped. Exchange their headers, or give {swap}"
     elif not valid.any():
-        planar = f"{table.option('x', lon.header)} {table.option('y', lat.header)} " * (lon.position != lat.position)
-        remedy = "If these are on a map grid, name it, as in --crs EPSG:3857"
-        if planar or isinstance(lon.cells, np.ndarray):
-            remedy += f". If they are metres on a local plane, give {planar}--unit m"
+        remedy = f"If these are on a map grid, name it, as in {given(crs='EPSG:3857')}"
+        if lon.position != lat.position:
+            planar = table.options_for({"x": lon.header, "y": lat.header}, unit="m")
+            remedy += f". If they are metres on a local plane, give {planar}"
+        elif isinstance(lon.cells, np.ndarray):
+            remedy += f". If they are metres on a local plane, give {advised(unit='m')}"
     raise table.fault(field, k, f"is not {cause}. {remedy}")

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from nestloc.messages import advised
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.reading.reader.roles import AXES, ROLES, numeric_roles
 from nestloc.reading.reader.table import Field, OpenTable
@@ -207,14 +208,13 @@ def _cell(
     if len(set(found.values())) == 1:
         return found.popitem()[1], unit or np.nan
     if (settled := mark()) is None:
-        raise ValueError(
-            f"may be {found['point']:g} or {found['comma']:g}. Say which with --decimal point or --decimal comma"
-        )
+        either = f"{advised(decimal='point')} or {advised(decimal='comma')}"
+        raise ValueError(f"may be {found['point']:g} or {found['comma']:g}. Say which with {either}")
     return found[settled], unit or np.nan
 
 
 def _decimal_mark(table: OpenTable, field: Field) -> str | None:
-    """What settles 1,500 or 1.500: the rest of its column, else the option, else the rest of the table."""
+    """The decimal mark for 1,500 or 1.500: from the rest of its column, else the option, else the rest of the table."""
     marks = marks_shown(field.cells)
     if len(marks) == 1:
         return marks.pop()
@@ -224,7 +224,7 @@ def _decimal_mark(table: OpenTable, field: Field) -> str | None:
     for role in _NUMERIC.intersection(table.roles):
         for other in table.fields(role):
             shown = marks_shown(other.cells)
-            # Coordinates are pasted from maps, so their points say nothing of a spreadsheet's habits.
+            # Coordinates are pasted from maps, so their decimal points say nothing about the other columns.
             pasted = semicolons and role in AXES and field.role not in AXES
             marks |= shown - {"point"} if pasted else shown
     if table.name == "distances":  # The columns of a matrix have no roles.
@@ -238,7 +238,7 @@ def _decimal_mark(table: OpenTable, field: Field) -> str | None:
     if table.cells.delimiter == "\t":
         table.context.warn(
             f"{table.source}, column '{field.header}': its points are taken as decimal. "
-            "If they stand between thousands, give --decimal comma."
+            f"If they stand between thousands, give {advised(decimal='comma')}."
         )
     return "point"
 

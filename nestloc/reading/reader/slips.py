@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, embedded, given, named
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Floats
 from nestloc.problem.places import Table
@@ -42,8 +43,9 @@ def refuse_mixed_systems(tables: Sequence[Located]) -> None:
             globe, plane = (first, other) if first.positions.geographic else (other, first)
             raise InputError(
                 f"{globe.table.source} has lon and lat, but {plane.table.source} has x and y: they are in "
-                "different systems. If x and y are degrees, add --crs wgs84. If they are on a map grid, name it "
-                "in place of any --unit, as in --crs EPSG:32633. Otherwise give both tables in the same system."
+                f"different systems. If x and y are degrees, add {advised(crs='wgs84')}. If they are on a map grid, "
+                f"name it in place of any {named('unit')}, as in {given(crs='EPSG:32633')}. Otherwise give both "
+                "tables in the same system."
             )
 
 
@@ -54,7 +56,7 @@ def look_for_slips(context: Context, tables: Sequence[Located], straight_lines: 
     if points.positions.geographic:
         _polar(context, points)
         for other in tables[1:]:
-            _shifted_twin(context, points, other)
+            _two_chinese_systems(context, points, other)
     elif context.options.unit is None and points.positions.unit is None:
         _degrees_as_km(context, points, np.vstack([table.positions.coords for table in tables]))
         if straight_lines:
@@ -70,7 +72,7 @@ def look_for_slips(context: Context, tables: Sequence[Located], straight_lines: 
 
 
 class _Area:
-    """Where most of the points are. Medians keep the strays out of it."""
+    """Where most of the points are. It is found with medians, so that outliers do not move it."""
 
     def __init__(self, points: Positions) -> None:
         self.geographic = points.geographic
@@ -93,14 +95,16 @@ def _far_rows(context: Context, located: Located, area: _Area) -> None:
 
     def fact(k: int) -> str:
         x, y = positions.coords[k]
-        return f"{table.where(k)}: {x:g}, {y:g} is {km[k]:,.0f} km from {others}"
+        return f"{embedded(table.where(k))}: {x:g}, {y:g} is {km[k]:,.0f} km from {others}"
 
     at_origin = ~positions.coords[far].any(axis=1) & (km[far] > (_VERY_FAR_KM if area.geographic else 1000))
-    for k in far[at_origin][:1]:
-        return context.suspect(f"{fact(k)}. That is what a failed address look-up gives. Correct the coordinates.")
+    if at_origin.any():
+        cause = "That is what a failed address look-up gives. Correct the coordinates."
+        return context.suspect(f"{fact(far[at_origin.argmax()])}. {cause}")
     whole_table = len(far) == len(table)
-    for undone, cause in _undoings(positions.coords[far], name, area.geographic):
-        fits = (area.km_to(undone) <= max(4 * area.spread, _FAR_KM * area.geographic)) & (km[far] > _VERY_FAR_KM)
+    near = max(4 * area.spread, _FAR_KM if area.geographic else 0)
+    for undone, cause in _corrections(positions.coords[far], name, area.geographic):
+        fits = (area.km_to(undone) <= near) & (km[far] > _VERY_FAR_KM)
         if area.geographic and fits.any():
             return context.suspect(f"{fact(far[fits.argmax()])}. {cause}")
         if whole_table and fits.all():  # On a plane, one or two rows can fit by chance.
@@ -113,8 +117,8 @@ def _far_rows(context: Context, located: Located, area: _Area) -> None:
         context.warn(f"{fact(far[km[far].argmax()])}{more}. Check the coordinates.")
 
 
-def _undoings(coords: Floats, table: str, geographic: bool) -> Iterator[tuple[Floats, str]]:
-    """The coordinates with one slip undone, and that slip."""
+def _corrections(coords: Floats, table: str, geographic: bool) -> Iterator[tuple[Floats, str]]:
+    """For each likely mistake: the coordinates with it corrected, and its description."""
     if geographic:
         yield coords[:, ::-1], "Its lon and lat seem swapped: the longitude comes first. Exchange them."
         yield coords * (-1, 1), "Its longitude seems to have the wrong sign: west is negative. Correct it."
@@ -131,7 +135,8 @@ def _one_spot(context: Context, points: Located) -> None:
     coords, source = points.positions.coords, points.table.source
     middle = np.median(coords, axis=0)  # A spot with most of the points is their median.
     count = int((coords == middle).all(axis=1).sum())
-    parts = "If minutes are in columns of their own, name them with --column lon_min=HEADER --column lat_min=HEADER."
+    option = given(column=["lon_min=HEADER", "lat_min=HEADER"])
+    parts = f"If minutes are in columns of their own, name them with {option}."
     is_whole = points.positions.geographic and len(coords) > 1 and not (coords % 1).any()
     if count > max(2, len(coords) / 2):
         context.warn(
@@ -149,9 +154,9 @@ def _web_mercator(context: Context, points: Located) -> None:
     if in_metres and abs(lon) <= 180 and _TRUE_UP_TO < abs(lat) < 80:
         context.warn(
             f"{points.table.source}: x and y are taken as true metres. If they are Web Mercator, as from a web map "
-            f"of {abs(lat):.1f}°{'NS'[int(lat < 0)]} {abs(lon):.1f}°{'EW'[int(lon < 0)]}, every distance is "
-            f"{1 / np.cos(np.radians(lat)) - 1:.0%} too long: add --crs EPSG:3857. For another grid, --crs with its "
-            "code ends this warning."
+            f"of {abs(lat):.1f}°{'S' if lat < 0 else 'N'} {abs(lon):.1f}°{'W' if lon < 0 else 'E'}, every distance is "
+            f"{1 / np.cos(np.radians(lat)) - 1:.0%} too long: add {advised(crs='EPSG:3857')}. For another grid, "
+            f"{named('crs')} with its code ends this warning."
         )
 
 
@@ -164,8 +169,8 @@ def _polar(context: Context, points: Located) -> None:
         )
 
 
-def _shifted_twin(context: Context, points: Located, other: Located) -> None:
-    """The same places in two Chinese systems lie some hundred metres apart, in a way that can be undone."""
+def _two_chinese_systems(context: Context, points: Located, other: Located) -> None:
+    """Look for the same places in two Chinese systems, which lie some hundred metres apart."""
     ours, theirs = points.positions.coords, other.positions.coords[:_SAMPLE]
     if not china.in_china(ours).any():
         return
@@ -177,14 +182,14 @@ def _shifted_twin(context: Context, points: Located, other: Located) -> None:
     for system in ("gcj02", "bd09"):
         if max(coincide(china.to_wgs84(theirs, system)), coincide(china.from_wgs84(theirs, system))) >= enough:
             context.suspect(
-                f"{other.table.source} and {points.table.source} hold the same places in different systems: "
+                f"{embedded(other.table.source)} and {points.table.source} hold the same places in different systems: "
                 f"one of the two is shifted by {system}. Name each table's system in its headers, as in "
                 f"lon_{system} or lon_wgs84."
             )
 
 
 def _degrees_as_km(context: Context, points: Located, everything: Floats) -> None:
-    """Degrees make a speck far from the origin, given to many decimals."""
+    """Read as km, degrees make a tiny area far from the origin, with many decimals."""
     coords = points.positions.coords if len(points.table) > 2 else everything
     low, high = np.quantile(coords, [0.1, 0.9], axis=0, method="nearest")
     size, offset = float((high - low).max()), abs(low + high) / 2
@@ -192,13 +197,14 @@ def _degrees_as_km(context: Context, points: Located, everything: Floats) -> Non
     if in_range and 0 < size < 5 and offset.max() > 10 * max(size, 0.3) and (coords != coords.round(2)).any():
         message = (
             f"{points.table.source}: x and y look like degrees, such as {coords[0, 0]:g}, {coords[0, 1]:g}. "
-            "If x is the longitude and y the latitude, add --crs wgs84; if they are km, add --unit km."
+            f"If x is the longitude and y the latitude, add {advised(crs='wgs84')}; if they are km, add "
+            f"{advised(unit='km')}."
         )
         _settle_by_unit(context, message, sure=size < 1)
 
 
 def _metres_as_km(context: Context, points: Located, places: Floats) -> None:
-    """Metres make an area larger than a country, in which no nest would reach a neighbour."""
+    """Read as km, metres make an area larger than a country, in which no nest reaches a neighbour."""
     size = float(np.ptp(places, axis=0).max())
     off_the_earth = size > 40_000 or abs(places).max() > 100_000
     if size < 500 and not off_the_earth:
@@ -207,11 +213,11 @@ def _metres_as_km(context: Context, points: Located, places: Floats) -> None:
     spacing = geometry.median_spacing(distinct, _SAMPLE)
     isolated = spacing > 5 * context.radius
     if off_the_earth or isolated or (spacing > 20 and np.isinf(context.radius)):
-        grid = "If they are on a map grid, name it: --crs EPSG:3857 for Web Mercator, or its own code. "
+        grid = f"If they are on a map grid, name it: {advised(crs='EPSG:3857')} for Web Mercator, or its own code. "
         message = (
             f"{points.table.source}: read as km, x and y span {size:,.0f} km, with {spacing:,.0f} km between "
-            f"neighbours. {grid if off_the_earth else ''}If they are metres on a local plane, add --unit m; if feet, "
-            "--unit ft; if km, --unit km."
+            f"neighbours. {grid if off_the_earth else ''}If they are metres on a local plane, add "
+            f"{advised(unit='m')}; if feet, {advised(unit='ft')}; if km, {advised(unit='km')}."
         )
         _settle_by_unit(context, message, sure=off_the_earth or (isolated and len(distinct) >= 5))
 

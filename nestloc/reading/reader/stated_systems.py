@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from nestloc.messages import given, named
 from nestloc.problem.arrays import Bools
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.axes import Axes
@@ -21,7 +22,7 @@ _ABOUT_COORDINATES = re.compile("coord|crs|map|source|坐标|地图|经纬|来�
 
 
 def systems_of(table: OpenTable, axes: Axes) -> Systems:
-    """The geometry's own, else the headers', a column's, `--crs`, a note's, or the points' grid. Maybe none.
+    """The geometry's own, else the headers', a column's, the option's, a note's, or the points' grid. Maybe none.
 
     A statement counts only if it fits the values: a table may name a grid and hold degrees as well.
     """
@@ -40,16 +41,16 @@ def systems_of(table: OpenTable, axes: Axes) -> Systems:
     if not rest.any():
         return by_row
 
-    given = context.crs
-    if given and not (fits(given) if is_projected(given) else x.role == "lon" or not x.unit):
-        given = None
-    noted = _in_notes(table, fits, given)
-    system = context.system(given) if given else noted
+    chosen = context.crs
+    if chosen and not (fits(chosen) if is_projected(chosen) else x.role == "lon" or not x.unit):
+        chosen = None
+    noted = _in_notes(table, fits, chosen)
+    system = context.system(chosen) if chosen else noted
     if system is None and context.grid and (x.role == "x" or large):
         system = context.grid
         context.assumptions.append(f"{table.source} is taken to be in {label(system)}, like the points.")
     if by_row and system is None and (x.role == "x" or large):
-        quantities.refuse(table, table.fields("crs")[0], rest, "names no system. Fill it in, or give --crs")
+        quantities.refuse(table, table.fields("crs")[0], rest, f"names no system. Fill it in, or give {named('crs')}")
     if system is None and not by_row:
         _warn_of_other_columns(table, fits)
         return {}
@@ -73,19 +74,19 @@ def _own(table: OpenTable, axes: Axes, fits: _Fits) -> str | None:
     if axes.system == WGS84 and (table.context.crs in SHIFTED or table.fields("crs")):
         if table.context.crs in SHIFTED and table.name != "points":
             table.context.warn(
-                f"{table.source} says that it is in WGS-84, but --crs {table.context.crs} applies to it."
+                f"{table.source} says that it is in WGS-84, but {given(crs=table.context.crs)} applies to it."
             )
         return None
     if axes.system is not None and fits(axes.system):
         return axes.system
-    named = {axes.x.unit} if isinstance(axes.x.unit, str) else set()
-    named = named or systems_in(f"{axes.x.header} {axes.y.header}") or systems_in(f"{axes.x.remark} {axes.y.remark}")
-    if len(named := set(filter(fits, named))) > 1:
+    stated = {axes.x.unit} if isinstance(axes.x.unit, str) else set()
+    stated = stated or systems_in(f"{axes.x.header} {axes.y.header}") or systems_in(f"{axes.x.remark} {axes.y.remark}")
+    if len(stated := set(filter(fits, stated))) > 1:
         raise table.error(
             f"the headers of '{axes.x.header}' and '{axes.y.header}' name different systems "
-            f"({', '.join(sorted(map(label, named)))}). Name only the one that the values are in."
+            f"({', '.join(sorted(map(label, stated)))}). Name only the one that the values are in."
         )
-    return named.pop() if named else None
+    return stated.pop() if stated else None
 
 
 def _by_row(table: OpenTable, fits: _Fits) -> Systems:
@@ -98,10 +99,10 @@ def _by_row(table: OpenTable, fits: _Fits) -> Systems:
     usable = {word: system for word, system in meanings.items() if system and fits(system)}
     aside = table.option("crs", "none")
     if set(usable.values()) <= {WGS84} and field.rank >= 0 and (not usable or None in meanings.values()):
-        for word in [word for word, system in meanings.items() if system is None][:1]:
+        if unknown := [word for word, system in meanings.items() if system is None]:
             table.context.warn(
-                f"{table.source}: the column '{field.header}' is not used, since {shown(word)} is no known "
-                f"coordinate system. Name the system with --crs, and give {aside}."
+                f"{table.source}: the column '{field.header}' is not used, since {shown(unknown[0])} is no known "
+                f"coordinate system. Name the system with {named('crs')}, and give {aside}."
             )
         return {}
     kinds = {word: is_projected(system) for word, system in usable.items()}
@@ -120,8 +121,8 @@ def _warn_of_other_columns(table: OpenTable, fits: _Fits) -> None:
     """A column of sources or remarks may name the system in every row."""
     for header, cells in zip(table.cells.headers, table.cells.columns, strict=True):
         if not table.has_role(header) and not table.is_settled("crs") and isinstance(cells[0], str):
-            named = [systems_in(text_of(cell)[:80]) for cell in cells[:20]]
-            if all(named) and (systems := set(filter(fits, set().union(*named))) - {WGS84}):
+            stated = [systems_in(text_of(cell)[:80]) for cell in cells[:20]]
+            if all(stated) and (systems := set(filter(fits, set().union(*stated))) - {WGS84}):
                 use, aside = table.option("crs", header), table.option("crs", "none")
                 table.context.warn(
                     f"{table.source}: the column '{header}' names {' and '.join(sorted(map(label, systems)))}. If the "
@@ -133,21 +134,24 @@ def _system_in_cell(word: str) -> str | None:
     try:
         return system_named(word if len(word) > 3 else "")
     except ValueError:
-        named = {WGS84} if word == "gps" else systems_in(word)
-        return named.pop() if len(named) == 1 else None
+        stated = {WGS84} if word == "gps" else systems_in(word)
+        return stated.pop() if len(stated) == 1 else None
 
 
-def _in_notes(table: OpenTable, fits: _Fits, given: str | None) -> str | None:
-    """A note is prose, so what is made of it is always said."""
+def _in_notes(table: OpenTable, fits: _Fits, chosen: str | None) -> str | None:
+    """A note may be misunderstood, so a system that is taken from one gets a warning."""
     notes = [note for note in table.cells.notes if _ABOUT_COORDINATES.search(plain(note))]
-    named = {system: note for note in notes for system in systems_in(note) if fits(system)}
-    if not named or given in named:
+    stated = {system: note for note in notes for system in systems_in(note) if fits(system)}
+    if not stated or chosen in stated:
         return None
-    system, note = next(iter(named.items()))
-    if given or len(named) > 1:
-        outcome = f"--crs {label(given)} is used" if given else "none is used. Say which holds, with --crs"
-        table.context.warn(f"{table.source}: its notes name {' and '.join(map(label, named))}, but {outcome}.")
+    system, note = next(iter(stated.items()))
+    if chosen or len(stated) > 1:
+        outcome = (
+            f"{given(crs=label(chosen))} is used" if chosen else f"none is used. Say which holds, with {named('crs')}"
+        )
+        table.context.warn(f"{table.source}: its notes name {' and '.join(map(label, stated))}, but {outcome}.")
         return None
     if system != WGS84:
-        table.context.warn(f"{table.source}: read as {label(system)}, since it says {shown(note)}. If not, give --crs.")
+        reading = f"read as {label(system)}, since it says {shown(note)}"
+        table.context.warn(f"{table.source}: {reading}. If not, give {named('crs')}.")
     return system

@@ -50,11 +50,12 @@ def _from_words(table: OpenTable) -> list[str] | None:
         return None
     remedy = f"Use one of {known}, or leave the column aside with {aside}"
     if unknown.any() and _is_yes_or_no(field.cells):
-        remedy = f"If yes means a nest that stands, give {aside} {table.option('existing', field.header)}"
+        both = table.options_for({"status": "none", "existing": field.header})
+        remedy = f"If yes means a nest that stands, give {both}"
     quantities.refuse(table, field, unknown, f"is not a status. {remedy}")
     statuses = [_STATUS[word] for word in words]
-    for status in ("existing", "required") if may_be_the_points_own else ():
-        if (count := statuses.count(status)) > max(1, _NEARLY_ALL * len(table)):
+    for status in ("existing", "required"):
+        if may_be_the_points_own and (count := statuses.count(status)) > max(1, _NEARLY_ALL * len(table)):
             table.context.warn(
                 f"{table.source}: the column '{field.header}' makes {count:,} of {len(table):,} points {status} "
                 f"nests, which are always open. If it speaks of the places and not of nests, give {aside}."
@@ -66,7 +67,7 @@ def _with_flag(table: OpenTable, field: Field, statuses: list[str]) -> list[str]
     marked, before = quantities.yes_or_no(table, field), np.array(statuses)
     clash = marked & (before != "candidate") & ((before == "forbidden") != (field.role == "forbidden"))
     quantities.refuse(table, field, clash, "disagrees with the site's status in another column. Keep one")
-    return np.where(marked & (before != "existing"), field.role, before).tolist()  # What stands is also required.
+    return np.where(marked & (before != "existing"), field.role, before).tolist()  # Existing implies required.
 
 
 def _warn_of_flags(table: OpenTable, status: str) -> None:

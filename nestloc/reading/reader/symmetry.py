@@ -3,6 +3,7 @@
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, to_drop
 from nestloc.problem.arrays import Bools
 from nestloc.problem.places import Distances, Table
 from nestloc.reading.reader.context import Context
@@ -10,7 +11,7 @@ from nestloc.reading.reader.identity import positions_of
 
 
 def both_ways(context: Context, given: Distances, points: Table, sites: Table, source: str) -> Distances:
-    """With `--symmetric`, a missing pair takes the distance of its reverse. Without, half a table is warned of."""
+    """With `symmetric`, a missing pair takes the distance of its reverse. Without, half a table is warned of."""
     symmetric = context.options.symmetric
     if not symmetric and points.index.keys() != sites.index.keys():
         return given
@@ -27,11 +28,12 @@ def both_ways(context: Context, given: Distances, points: Table, sites: Table, s
             rest = "0 km, as it says" if is_filler.any() else "out of reach"
             context.warn(
                 f"{source}: every distance is given one way only, as in half a matrix, and the way back is taken "
-                f"as {rest}. If they hold both ways, add --symmetric."
+                f"as {rest}. If they hold both ways, add {advised(symmetric=True)}."
             )
         return given
     if not turns.any():
-        raise InputError(f"--symmetric has no effect, since no pair in {source} can be turned round. Drop it.")
+        option = to_drop("symmetric")
+        raise InputError(f"{option} has no effect, since no pair in {source} can be turned round. Drop it.")
     kept = ~is_filler
     added = turns & kept & ~_is_among(reverse, given, kept)
     parts = ((given.point, point), (given.site, site), (given.km, given.km))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, given, named
 from nestloc.problem.places import ColumnUse, Provenance
 from nestloc.reading.reader.context import Choice, Context, listing
 from nestloc.reading.reader.headers import key_of, match_header, unit_in
@@ -40,13 +41,13 @@ class Field:
 class OpenTable:
     """Any table, with its headers matched to roles. `close` records how it was read."""
 
-    def __init__(self, context: Context, given: Any, *tables: str) -> None:
+    def __init__(self, context: Context, source: Any, *tables: str) -> None:
         """`tables` names what it holds: `points`, or `points` and `sites` where the points are the sites."""
         self.context, self.name = context, tables[0]
         self.roles = tuple(dict.fromkeys(role for table in tables for role in context.tables[table]))
         self._choices = [c for c in context.choices if c.table in (None, *tables) and c.role in self.roles]
         request = Request(self.name, self._known_headers, lambda name: context.setting(name, self.name), context.warn)
-        self.cells = open_table(given, request)
+        self.cells = open_table(source, request)
         self.source = self.cells.source
         context.unfinished = Provenance(
             self.name, self.source, self.cells.format, len(self), (), (*self.cells.headers,)
@@ -59,20 +60,20 @@ class OpenTable:
         return len(self.cells)
 
     def fields(self, role: str) -> list[Field]:
-        """The columns with the best claim to a role."""
+        """The columns whose headers match a role best."""
         claims = [field for field in self._fields if field.role == role]
         best = min((field.rank for field in claims), default=0)
         return [field for field in claims if field.rank == best]
 
     def candidates(self, *roles: str) -> list[Field]:
-        """Every column with a claim to one of these roles."""
+        """Every column whose header matches one of these roles."""
         return [field for role in roles for field in self._fields if field.role == role]
 
     def has_role(self, header: str) -> bool:
         return any(field.header == header for field in self._fields)
 
     def is_settled(self, role: str) -> bool:
-        """Whether `--column` has spoken of a role."""
+        """Whether the option `column` names this role."""
         return role in self._settled
 
     def unit_around(self, role: str, header: str = "", remark: str = "") -> tuple[Any, str] | None:
@@ -92,7 +93,8 @@ class OpenTable:
         for other in others:
             if (other.unit, _texts(other)) != (first.unit, _texts(first)):
                 same = key_of(first.header) == key_of(other.header)
-                remedy = "Rename or remove one" if same else f"Choose one, as in {self.option(role, first.header)}"
+                example = given(column=self.assignment(role, first.header))
+                remedy = "Rename or remove one" if same else f"Choose one, as in {example}"
                 raise InputError(
                     f"{self.source}: the columns '{first.header}' and '{other.header}' could both be the "
                     f"{role}. {remedy}."
@@ -122,9 +124,18 @@ class OpenTable:
         self.cells = dataclasses.replace(self.cells, columns=columns, rows=rows)
         self._fields = [dataclasses.replace(field, cells=field.cells[:-1]) for field in self._fields]
 
-    def option(self, role: str, header: str = "HEADER") -> str:
-        """The `--column` option that gives a role to a header in this table."""
-        return column_option(role if self.name in ("points", "distances") else f"{self.name}.{role}", header)
+    def assignment(self, role: str, header: str) -> str:
+        """The value of the option `column` that gives a role to a header in this table."""
+        is_default = self.name in ("points", "distances", "weather")
+        return f"{role}={header}" if is_default else f"{self.name}.{role}={header}"
+
+    def option(self, role: str, header: str | None = None) -> str:
+        """The advice to give a role to a header, or to one that the user must pick."""
+        return given(column=self.assignment(role, "HEADER")) if header is None else self.options_for({role: header})
+
+    def options_for(self, headers: dict[str, str], **others: Any) -> str:
+        """The advice to give several roles at once, with any other options."""
+        return advised(column=[self.assignment(role, header) for role, header in headers.items()], **others)
 
     def place(self, k: int) -> str:
         return f"{self.source}, {self.cells.row_word} {self.cells.rows[k]}"
@@ -150,7 +161,7 @@ class OpenTable:
             role = "visits_per_year"
         return InputError(
             f"{self.source}: no column for {what or f'the {role}'}. {listing('columns', self.cells.headers)} "
-            f"Name it with {self.option(role, *alike[:1])}{remedy}."
+            f"Name it with {self.option(role, alike[0] if alike else None)}{remedy}."
         )
 
     def close(self, carry: bool = True) -> dict[str, list[str]]:
@@ -159,7 +170,7 @@ class OpenTable:
         others: dict[str, Any] = {}
         for position, header in enumerate(self.cells.headers):
             if position not in taken:
-                self._question(header)
+                self._check_spelling(header)
                 label = header or f"column {position + 1}"
                 label = f"{label} (column {position + 1})" if label in others else label
                 others[label] = self.cells.columns[position]
@@ -173,12 +184,12 @@ class OpenTable:
         headers = [text_of(cell) for cell in row[:200]]
         chosen = {key_of(choice.header): choice.role for choice in self._choices if choice.header}
         roles = {found.role for header in headers if (found := match_header(header, self.roles))}
-        roles -= set(STATUS_FLAGS)  # These words fill cells too.
+        roles -= set(STATUS_FLAGS)  # These words also occur as the values of a status column.
         return len(roles | {chosen[key] for key in map(key_of, headers if chosen else []) if key and key in chosen})
 
     def _assign(self) -> list[Field]:
         headers, fields = self.cells.headers, []
-        for choice in sorted(self._choices, key=lambda choice: choice.table is None):  # The aimed ones first.
+        for choice in sorted(self._choices, key=lambda choice: choice.table is None):  # Those that name a table first.
             position = self._position(choice.header) if choice.header else None
             if choice.header and position is None:
                 if choice.table:
@@ -190,7 +201,7 @@ class OpenTable:
                     fields.append(self._field(position, choice.role, choice.unit, rank=-1))
         chosen = {field.position for field in fields}
         for position, header in enumerate(headers):
-            found = match_header(self._uncut(header), self.roles)
+            found = match_header(self._full_header(header), self.roles)
             if found and found.role not in self._settled and position not in chosen:
                 fields.append(self._field(position, found.role, found.unit, found.rank))
         return fields
@@ -204,14 +215,16 @@ class OpenTable:
             outcome = "is only partly understood" if own else "is no known unit or system, and is passed over"
             caveat = f"'{odd}' {outcome}. See how it is read with nestloc check."
         elif role == "frequency" and unit and own and own[:2] != unit[:2] and not own.in_doubt:
-            caveat = f"--column overrules the header's own unit. To keep that, give {self.option(role, header)}."
+            caveat = (
+                f"{named('column')} overrules the header's own unit. To keep that, give {self.option(role, header)}."
+            )
         unit = unit or own
         if unit is None and (stated := self.unit_around(role, header, remark)):
             unit, words = stated
             caveat = f"its unit is taken from {shown(words)}. If that is wrong, name the unit in its own header."
         return Field(role, header, cells.columns[position], position, unit, rank, remark, caveat)
 
-    def _uncut(self, header: str) -> str:
+    def _full_header(self, header: str) -> str:
         """The role that a shapefile's header is the beginning of, such as `failure_pr`."""
         is_cut = self.cells.format == SHAPEFILE and len(header) == _DBF_NAME
         return next((role for role in self.roles if is_cut and role.startswith(header.lower())), header)
@@ -226,10 +239,10 @@ class OpenTable:
 
     def _no_such_header(self, choice: Choice) -> InputError:
         columns = listing("columns", self.cells.headers)
-        return InputError(f"{self.source}: no column '{choice.header}' for --column {choice.text}. {columns}")
+        return InputError(f"{self.source}: no column '{choice.header}' for {given(column=choice.text)}. {columns}")
 
-    def _question(self, header: str) -> None:
-        """A header that is nearly that of a role, in a table that lacks the role, may be a misspelling."""
+    def _check_spelling(self, header: str) -> None:
+        """An unused header that resembles a role which no column has may be a misspelling."""
         if self.has_role(header):
             return
         checked = [role for role in self.roles if ROLES[role].if_misspelt != "ignore"]
@@ -246,11 +259,6 @@ class OpenTable:
             if score >= MISSPELT and ROLES[role].if_misspelt == "refuse":
                 raise InputError(message)
             self.context.warn(message)
-
-
-def column_option(role: str, header: str) -> str:
-    """The option as a shell needs it."""
-    return f"--column {role}={header}" if header.isidentifier() else f'--column "{role}={header}"'
 
 
 def _texts(field: Field) -> list[str]:

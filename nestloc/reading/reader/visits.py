@@ -5,6 +5,7 @@ import difflib
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, given, named
 from nestloc.problem.arrays import Floats
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.context import Context, assignments, listing
@@ -15,6 +16,8 @@ from nestloc.reading.values.frequency import Period, split_frequency, visits_per
 from nestloc.reading.values.numbers import plain
 from nestloc.reading.values.units import PER_YEAR
 
+_OPTION = named("frequency")
+
 
 def read_visits(table: OpenTable, categories: tuple[str, ...] | None) -> Floats:
     """Visits per year, by point."""
@@ -22,7 +25,7 @@ def read_visits(table: OpenTable, categories: tuple[str, ...] | None) -> Floats:
     if fields and fields[0].rank >= WEAK and context.options.frequency:
         header, fields = fields[0].header, []
         use = table.option("frequency", header)
-        context.warn(f"{table.source}: --frequency is used, and the column '{header}' is not. For that, give {use}.")
+        context.warn(f"{table.source}: {_OPTION} is used, and the column '{header}' is not. For that, give {use}.")
     visits = np.full(len(table), np.nan)
     for field in fields:  # A table may have both `visits_per_year` and `frequency`.
         own = _column(table, field)
@@ -33,17 +36,17 @@ def read_visits(table: OpenTable, categories: tuple[str, ...] | None) -> Floats:
 
     rates, empty = _option(context), np.isnan(visits)
     if rates and not empty.any():
-        context.warn(f"--frequency is not used, since every point in {table.source} has its own.")
+        context.warn(f"{_OPTION} is not used, since every point in {table.source} has its own.")
     elif rates:
         visits = np.where(empty, _by_category(table, categories, rates), visits)
-        context.assumptions.append(f"{empty.sum():,} of {len(table):,} points take their visits from --frequency.")
+        context.assumptions.append(f"{empty.sum():,} of {len(table):,} points take their visits from {_OPTION}.")
 
     if (lacking := np.flatnonzero(np.isnan(visits))).size:
         if rates and categories:
             names = [categories[k] for k in lacking]
             raise InputError(
-                f"{table.place(lacking[0])}: no frequency for the category '{names[0]}'. Add --frequency "
-                "CATEGORY=1/week for each, or --frequency 1/week for all the rest. "
+                f"{table.place(lacking[0])}: no frequency for the category '{names[0]}'. Add "
+                f"{given(frequency='CATEGORY=1/week')} for each, or {advised(frequency=['1/week'])} for all the rest. "
                 f"{listing('categories with none', names)}"
             )
         if not fields:
@@ -51,8 +54,8 @@ def read_visits(table: OpenTable, categories: tuple[str, ...] | None) -> Floats:
             likely = next((h for h, own in periods.items() if own and own.is_interval and not own.in_doubt), None)
             remedy = "" if likely else " (for the days between visits, the role is interval_days)"
             what = "the visits (visits_per_year or frequency)"
-            raise table.missing("frequency", what, f"{remedy}, or give --frequency 2/week", header=likely)
-        cause = "holds no number. Fill it in, or give --frequency for the empty cells"
+            raise table.missing("frequency", what, f"{remedy}, or give {advised(frequency=['2/week'])}", header=likely)
+        cause = f"holds no number. Fill it in, or give {_OPTION} for the empty cells"
         quantities.refuse(table, fields[0], np.isnan(visits), cause)
     if not visits.any():
         context.warn(f"{table.source}: no point is ever visited, so only the cost of the nests counts.")
@@ -85,11 +88,11 @@ def _column(table: OpenTable, field: Field) -> Floats:
     name = next(name for name, count in PER_YEAR.items() if count == period.per_year)
     table.use(field, f"{name}s between visits" if period.is_interval else f"visits per {name}")
     if period.in_doubt and (telling := counts[is_bare & (counts > 0) & (counts != 1)]).size:
-        readings = [
-            (f"{telling[0]:g} visits per {name}", f"visits_per_{name}"),
-            (f"a visit every {telling[0]:g} {name}s", f"interval_{name}s"),
-        ]
-        (taken, _), (other, role) = readings[::-1] if period.is_interval else readings
+        as_rate, as_interval = f"{telling[0]:g} visits per {name}", f"a visit every {telling[0]:g} {name}s"
+        if period.is_interval:
+            taken, other, role = as_interval, as_rate, f"visits_per_{name}"
+        else:
+            taken, other, role = as_rate, as_interval, f"interval_{name}s"
         table.context.warn(
             f"{table.source}, column '{field.header}': {telling[0]:g} is read as {taken}. "
             f"If it means {other}, give {table.option(role, field.header)}."
@@ -107,11 +110,11 @@ def _option(context: Context) -> dict[str | None, float]:
         try:
             rate = visits_per_year(plain(text), context.options.decimal)
         except ValueError as error:
-            hint = " For several categories, repeat the option" * ("=" in text)
-            raise InputError(f"--frequency: '{text}' {error}.{hint}{'.' * bool(hint)}") from None
+            hint = " For several categories, repeat the option." if "=" in text else ""
+            raise InputError(f"{_OPTION}: '{text}' {error}.{hint}") from None
         key = None if category in (None, "*") else _key(category or "")
         if rates.setdefault(key, rate) != rate:
-            raise InputError(f"--frequency is given twice for {f'{category!r}' if key else 'all points'}. Keep one.")
+            raise InputError(f"{_OPTION} is given twice for {f'{category!r}' if key else 'all points'}. Keep one.")
     return rates
 
 
@@ -120,12 +123,12 @@ def _by_category(table: OpenTable, categories: tuple[str, ...] | None, rates: di
     if rates.keys() == {None}:
         return np.full(len(table), default)
     if categories is None:
-        raise table.missing("category", "the category, which --frequency CATEGORY=... needs")
+        raise table.missing("category", f"the category, which {given(frequency='CATEGORY=...')} needs")
     keys = {category: _key(category) for category in set(categories)}
     for name in rates:
         if name is not None and name not in keys.values():
             close = difflib.get_close_matches(name, sorted(set(keys.values()) - rates.keys()), n=1, cutoff=0.8)
-            message = f"--frequency names the category '{name}', which no point in {table.source} has."
+            message = f"{_OPTION} names the category '{name}', which no point in {table.source} has."
             if close:
                 raise InputError(f"{message} Did you mean '{close[0]}'? If not, give that one a frequency too.")
             table.context.warn(message)

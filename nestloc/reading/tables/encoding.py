@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, named
 from nestloc.problem import limits
 from nestloc.reading.tables.code_pages import KnownHeaders, decoded, guess_encoding
 
@@ -44,17 +45,18 @@ def decode(
     """The text, with Unix line ends, and the name of its encoding. A byte-order mark wins over `given`."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding, sure = (marked or given, True) if marked or given else guess_encoding(data, known_headers)
+    option = named("encoding")
     if encoding is None:
-        raise InputError(f"{source}: not text in any encoding that is known. Save it as UTF-8, or give --encoding.")
+        raise InputError(f"{source}: not text in any encoding that is known. Save it as UTF-8, or give {option}.")
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
-            f"{source}, line {line}: not valid {encoding} text. Save the file as UTF-8, or give the right --encoding."
+            f"{source}, line {line}: not valid {encoding} text. Save the file as UTF-8, or give the right {option}."
         ) from None
     except (LookupError, ValueError):
-        raise InputError(f"--encoding: '{encoding}' is not a text encoding. Try cp1252, gb18030 or utf-8.") from None
+        raise InputError(f"{option}: '{encoding}' is not a text encoding. Try cp1252, gb18030 or utf-8.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError(f"{source}: not a text file, or a damaged one. Save it as CSV, xlsx, ods or GeoJSON.")
@@ -62,10 +64,9 @@ def decode(
         example = re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)
         warn(
             f"{source}: not Unicode, so it is read as {encoding}, which gives {example and example[0]!r}. "
-            "If that is wrong, give --encoding, such as cp1251 (Cyrillic), cp932 (Japanese) or cp949 (Korean)."
+            f"If that is wrong, give {option}, such as cp1251 (Cyrillic), cp932 (Japanese) or cp949 (Korean)."
         )
     elif given and not marked and decoded(data, "utf-8") not in (None, data.decode(encoding)) and b"\0" not in data:
-        warn(
-            f"{source}: read as {given}, but it looks like UTF-8. Aim the option at a table: --encoding points={given}."
-        )
+        aimed = advised(encoding=[f"points={given}"])
+        warn(f"{source}: read as {given}, but it looks like UTF-8. Aim the option at a table: {aimed}.")
     return text, encoding

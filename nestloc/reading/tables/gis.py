@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import given, named
 from nestloc.reading.tables.cells import TABLE_NAMES, Cells, Column, Request, text_of
 from nestloc.reading.tables.encoding import decode
 from nestloc.reading.tables.layers import KML, OSM, SHAPEFILE, Features, Layer, open_layers
@@ -54,7 +55,7 @@ def _choose(layers: list[Layer], source: str, format: str, request: Request) -> 
     if (wanted := request.setting("layer")) is not None:
         chosen = [layer for layer in layers if layer.name.strip().casefold() == wanted.casefold()]
         if not chosen:
-            raise InputError(f"{source}: no layer '{wanted}' with features. Give --layer one of: {names}.")
+            raise InputError(f"{source}: no layer '{wanted}' with features. Give {named('layer')} one of: {names}.")
     elif format == KML:
         chosen = layers
     else:
@@ -64,7 +65,7 @@ def _choose(layers: list[Layer], source: str, format: str, request: Request) -> 
         aim = "" if request.table == "points" else f"{request.table}="
         raise InputError(
             f"{source}: the {request.table} could be any of the layers {names}. "
-            f'Choose one, as in --layer "{aim}{chosen[0].name}".'
+            f"Choose one, as in {given(layer=aim + chosen[0].name)}."
         ).fixed_by(*({"layer": [f"{request.table}={layer.name}"]} for layer in layers))
     if format != KML and len(chosen) > 1:
         raise InputError(f"{source}: {len(chosen)} layers are called {chosen[0].name}. Unpack it, and give one.")
@@ -75,13 +76,15 @@ def layer_encoding(layer: Layer, format: str, source: str, request: Request) -> 
     """That of a shapefile which does not state its own, or whose user does. None leaves it to GDAL."""
     if format != SHAPEFILE:
         return None
-    given, table = request.setting("encoding"), layer.file.with_suffix(".dbf").read_bytes()
-    if given is None and (layer.file.with_suffix(".cpg").exists() or len(table) < 32 or table[29] not in _NO_CODE_PAGE):
+    chosen, table = request.setting("encoding"), layer.file.with_suffix(".dbf").read_bytes()
+    if chosen is None and (
+        layer.file.with_suffix(".cpg").exists() or len(table) < 32 or table[29] not in _NO_CODE_PAGE
+    ):
         return None
     start = int.from_bytes(table[8:10], "little")
     names = [table[k : k + 11].partition(b"\0")[0] for k in range(32, start - 32, 32)]
     text = b",".join(names) + b"\n" + b" ".join(table[start:].replace(b"\0", b" ").split())
-    return decode(text, source, given, request.warn, request.known_headers)[1]
+    return decode(text, source, chosen, request.warn, request.known_headers)[1]
 
 
 def _columns(features: Features) -> dict[str, Column]:

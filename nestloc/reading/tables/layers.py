@@ -156,8 +156,8 @@ def _copies(path: Path, data: bytes, format: str, folder: Path) -> Iterator[tupl
     for number, (stem, parts) in enumerate(sets.items()):
         if format == SHAPEFILE and ".shp" not in parts:
             continue
-        for suffix in {".shx", ".dbf"} - parts.keys() if format == SHAPEFILE else ():
-            raise InputError(f"{path}: {stem}{suffix} is missing. A shapefile is several files: keep them together.")
+        if format == SHAPEFILE and (absent := sorted({".shx", ".dbf"} - parts.keys())):
+            raise InputError(f"{path}: {stem}{absent[0]} is missing. A shapefile is several files: keep them together.")
         copy = folder / str(number) / re.sub(r"\W", "_", PurePosixPath(stem).name)[:50]
         copy.parent.mkdir()
         for suffix, content in parts.items():

@@ -46,8 +46,8 @@ def tabulate(
         raise InputError(f"{source}: it is empty. It needs a header, and a row for each entry.")
     top = found[0]
     header, width = rows[top], len(rows[top])
-    for k in [k for k in range(top) if extent(rows[k]) >= extent(header) and _has_figures(rows[k])][:1]:
-        request.warn(f"{source}, row {k + 1}: left out, since it stands above the header (row {top + 1}).")
+    if above := [k for k in range(top) if extent(rows[k]) >= extent(header) and _has_figures(rows[k])]:
+        request.warn(f"{source}, row {above[0] + 1}: left out, since it stands above the header (row {top + 1}).")
     heading = read_heading(source, rows, top, spans or {}, request)
     # In a history of the sites 0 and 1, an entry can be just like the header.
     is_like_an_entry = request.table == "outages" and all(plain(text_of(cell)) in YES_OR_NO for cell in header)
@@ -64,7 +64,8 @@ def tabulate(
                 f"{source}, row {kept[k] + 1}: {extent(body[k])} cells, but the header (row {top + 1}) has "
                 f"{width}. Put quotes around any text or number that holds a {delimiter!r}."
             )
-    for k in [k for k in ragged if len(body[k]) < extent(header)][:1]:
+    if short := [k for k in ragged if len(body[k]) < extent(header)]:
+        k = short[0]
         request.warn(f"{source}, row {kept[k] + 1}: fewer cells than the header. The last ones are taken as empty.")
     for k in ragged:
         body[k] = [*body[k], *[""] * width][:width]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from nestloc.errors import InputError
+from nestloc.messages import given, named
 from nestloc.problem import limits
 from nestloc.reading.tables.archive import Survey, cell_name, open_zip, survey_ods, survey_xlsx
 from nestloc.reading.tables.cells import TABLE_NAMES, Cells, Percent, Request
@@ -60,7 +61,7 @@ def _named(names: list[str], wanted: str, source: str) -> str:
             return name
     if wanted in map(str, range(1, len(names) + 1)):
         return names[int(wanted) - 1]
-    raise InputError(f"{source}: no sheet '{wanted}'. Give --sheet one of: {', '.join(names)}.")
+    raise InputError(f"{source}: no sheet '{wanted}'. Give {named('sheet')} one of: {', '.join(names)}.")
 
 
 def _rows(book: Any, name: str, survey: Survey, source: str, request: Request) -> tuple[list[list[Any]], Spans]:
@@ -122,6 +123,6 @@ def _only_table(content: dict[str, list[list[Any]]], source: str, request: Reque
         aim = "" if request.table == "points" else f"{request.table}="
         raise InputError(
             f"{source}: the {request.table} could be on any of the sheets {', '.join(names)}. "
-            f'Choose one, as in --sheet "{aim}{names[0]}".'
+            f"Choose one, as in {given(sheet=aim + names[0])}."
         ).fixed_by(*({"sheet": [f"{request.table}={name}"]} for name in names))
     return names[0]

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from nestloc.messages import advised
 from nestloc.reading.values.numbers import DIGITS, readings
 from nestloc.reading.values.units import ADVERBS, PER_YEAR
 
@@ -89,7 +90,8 @@ def visits_per_year(text: str, decimal: str | None) -> float:
     found = readings(digits)
     values = {found[decimal]} if decimal in found else set(found.values())
     if len(values) > 1:
-        raise ValueError("has a mark that may be decimal or between thousands. Give --decimal point or comma")
+        option = advised(decimal="point")
+        raise ValueError(f"has a mark that may be decimal or between thousands. Give {option} or comma")
     if not values or not 0 <= (count := values.pop()) < float("inf"):
         raise ValueError("is not a frequency. The count must be a number, 0 or more")
     if periods is None and count:

@@ -28,7 +28,7 @@ _NAMES_A_PATH = re.compile(r"""(?:init|grids|file|model)\s*[=\[(][^\])+]*[/\\]""
 _MENTION = re.compile(
     r"""(?<![a-z])(?:
         (?:epsg|esri|srid|wkid)[ :=_-]*(?P<code>\d{4,6})
-        | utm[ _-]?(?:zone)?[ _-]?(?P<zone>[0-5]?\d|60)[ _-]?(?P<half>north|south|n)
+        | utm[ _-]?(?:zone)?[ _-]?(?P<utm_zone>[0-5]?\d|60)[ _-]?(?P<half>north|south|n)
         | (?P<mercator>(?:web|pseudo)[ _-]?mercator|(?<![\d.])3857)
         | (?P<gcj02>gcj(?:[ _-]?0?2)?(?:ll)?|amap|gaode)
         | (?P<bd09>bd[ _-]?09(?:ll)?|baidu)
@@ -73,8 +73,8 @@ def systems_in(text: str) -> set[str]:
     found = set()
     for mention in _MENTION.finditer(plain(text)):
         name = mention["code"] or (mention.lastgroup or "").rstrip("_").replace("mercator", "3857")
-        if mention["zone"]:
-            name = str((32700 if mention["half"] == "south" else 32600) + int(mention["zone"]))
+        if mention["utm_zone"]:
+            name = str((32700 if mention["half"] == "south" else 32600) + int(mention["utm_zone"]))
         try:
             found.add(system_named(name))
         except ValueError:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nestloc.messages import advised, given, named
 from nestloc.problem.arrays import Floats
 
 _EPOCH = datetime(1970, 1, 1)
@@ -17,16 +18,16 @@ _DATE_FORMATS = {
 }
 _HOURS_EAST = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _HOURS_EAST |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
-_ZONE = r"(?:\ ?(?:utc|gmt)?(?P<offset>[+-]\d\d?(?::?\d\d)?))? (?:\ ?(?P<zone>[a-z]{1,5}))?"
+_TIME_ZONE = r"(?:\ ?(?:utc|gmt)?(?P<offset>[+-]\d\d?(?::?\d\d)?))? (?:\ ?(?P<time_zone>[a-z]{1,5}))?"
 _COMPACT = re.compile(
     rf"""(?P<date>(?:19|20)\d{{6}}) (?:[t\ ]?(?P<hour>\d\d) (?::?(?P<minute>\d\d) (?::?(?P<second>\d\d))?)?)?
-    (?P<half>) {_ZONE}""",
+    (?P<half>) {_TIME_ZONE}""",
     re.VERBOSE,
 )
 _SPELT_OUT = re.compile(
     rf"""(?P<date>\d{{8}} | (?:\d+|[a-z]+) [-/.,\ 年]+ (?:\d+|[a-z]+) [-/.,\ 月]+ \d+) [.日]?
     (?:(?:t|,?\ |_) (?P<hour>\d\d?) (?:[:.h]?(?P<minute>\d\d) (?:[:.]?(?P<second>\d\d(?:\.\d+)?))?)? 时?)?
-    \ ?(?P<half>[ap](?=\.?m))? (?(half)\.?m\.?) {_ZONE}""",
+    \ ?(?P<half>[ap](?=\.?m))? (?(half)\.?m\.?) {_TIME_ZONE}""",
     re.VERBOSE,
 )
 
@@ -68,13 +69,12 @@ def read_times(texts: Sequence[str], order: str | None) -> Times:
             raise TimeError(text, "is not a date and time. Write it like 2024-03-31 14:00")
         parts.append(found)
     if not any(found["hour"] for found in parts):
-        raise TimeError(
-            texts[0], "has no time of day. Give hourly records, or name the hours with --column hour=HEADER"
-        )
+        option = given(column="hour=HEADER")
+        raise TimeError(texts[0], f"has no time of day. Give hourly records, or name the hours with {option}")
     midnight = _midnights({found["date"]: found.string for found in parts}, order)
     seconds = np.array([midnight[found["date"]] + _time_of_day(found) for found in parts])
-    zones = {(found["offset"], found["zone"]) for found in parts}
-    if len(zones) == 1 and not parts[0]["offset"] and parts[0]["zone"] not in ("z", "utc", "gmt"):
+    clocks = {(found["offset"], found["time_zone"]) for found in parts}
+    if len(clocks) == 1 and not parts[0]["offset"] and parts[0]["time_zone"] not in ("z", "utc", "gmt"):
         return Times(seconds, in_utc=False)  # One clock needs no conversion, and CST may be Chicago's or China's.
     return Times(seconds - [_offset(found) for found in parts], in_utc=True)
 
@@ -103,13 +103,14 @@ def _midnights(dates: dict[str, str], order: str | None) -> dict[str, float]:
     for date, day in best.items():
         if day is None:
             kind = f"in the order {order}" if order else "like the others"
-            raise TimeError(dates[date], f"is not a date {kind}. Correct it, or give the right --date-order")
+            raise TimeError(dates[date], f"is not a date {kind}. Correct it, or give the right {named('date_order')}")
         days[date] = day
     for other in readings.values():
         if None not in other.values() and other != best:
             raise TimeError(
                 next(dates[date] for date in dates if other[date] != best[date]),
-                "may have the day or the month first. Say which with --date-order dmy or --date-order mdy",
+                "may have the day or the month first. "
+                f"Say which with {advised(date_order='dmy')} or {advised(date_order='mdy')}",
             )
     return days
 
@@ -131,7 +132,7 @@ def _time_of_day(found: re.Match[str]) -> int:
     if not is_valid or (found["half"] and hour > 12):
         raise TimeError(found.string, "is not a time of day. Correct it")
     if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] == "p")
+        hour = hour % 12 + (12 if found["half"] == "p" else 0)
     return round(3600 * hour + 60 * minute + second)
 
 
@@ -141,10 +142,10 @@ def _offset(found: re.Match[str]) -> int:
         digits = offset[1:].replace(":", "")
         hours, minutes = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
         return (3600 * int(hours) + 60 * int(minutes)) * (-1 if offset[0] == "-" else 1)
-    if found["zone"] not in _HOURS_EAST:
+    if found["time_zone"] not in _HOURS_EAST:
         raise TimeError(
             found.string,
             "names no known time zone, and not all times are on its clock. Give every time an offset such as +01:00, "
             "or none",
         )
-    return 3600 * _HOURS_EAST[found["zone"]]
+    return 3600 * _HOURS_EAST[found["time_zone"]]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from nestloc.errors import InputError
-from nestloc.options import Options, flag, option
+from nestloc.messages import named, to_drop
+from nestloc.options import Options, option
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,9 @@ class WeatherOptions(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.max_wind is None and self.max_rain is None:
-            raise InputError("Give the drone's limits: --max-wind in m/s, --max-rain in mm/h, or both.")
+            raise InputError(
+                f"Give the drone's limits: {named('max_wind')} in m/s, {named('max_rain')} in mm/h, or both."
+            )
         for name, limit in (("wind_unit", "max_wind"), ("rain_unit", "max_rain"), ("blank_rain", "max_rain")):
             if getattr(self, name) is not None and getattr(self, limit) is None:
-                raise InputError(f"{flag(name)} has no effect without {flag(limit)}. Add that, or drop it.")
+                raise InputError(f"{to_drop(name)} has no effect without {named(limit)}. Add that, or drop it.")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, named, to_drop
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.headers import key_of
@@ -49,7 +50,7 @@ def read_readings(table: WeatherTable, field: Field, wanted: Bools) -> Readings:
     def split(text: str) -> tuple[str, float | None]:
         found = re.fullmatch(rf"({DIGITS}) ?(\D*)", text)
         if found is None or (found[2] and key_of(found[2]) not in keys):
-            raise ValueError(f'is not a reading. If it stands for none, give --missing-value "{text}"')
+            raise ValueError(f"is not a reading. If it stands for none, give {advised(missing_value=[text])}")
         if not found[2]:
             return found[1], None
         named_in_cells.add(unit := keys[key_of(found[2])])
@@ -61,10 +62,10 @@ def read_readings(table: WeatherTable, field: Field, wanted: Bools) -> Readings:
     if unit is None and not needs_unit:  # Each cell names its own, or is 0 in any.
         unit = max(named_in_cells or worth, key=lambda name: name.endswith("/h"))
     if unit is None:
-        kind, choices = ("rain", "mm or in") if is_rain else ("wind", "m/s, km/h, mph or kn")
-        raise table.error(f"the column '{field.header}' names no unit. Give --{kind}-unit with {choices}.")
+        option, choices = ("rain_unit", "mm or in") if is_rain else ("wind_unit", "m/s, km/h, mph or kn")
+        raise table.error(f"the column '{field.header}' names no unit. Give {named(option)} with {choices}.")
     if unit.startswith("0.1 mm"):
-        numbers[numbers == -1] = 0  # Records in tenths write a trace so.
+        numbers[numbers == -1] = 0  # In records in tenths of a mm, -1 is a trace.
     _warn_of_nines(table, field, numbers[numbers * worth[unit] <= most])
 
     values = quantities.scaled(numbers, own_unit, worth[unit])
@@ -78,19 +79,19 @@ def read_readings(table: WeatherTable, field: Field, wanted: Bools) -> Readings:
 
 def _unit(table: WeatherTable, field: Field, keys: dict[str, str]) -> str | None:
     """That of the header or of the option. They must agree, but for `/h`, which either may add."""
-    kind = "rain" if field.role == "rain" else "wind"
-    named: str | None = field.unit or UNIT_IN_NAME.get(key_of(field.header))
-    named = named if named in keys.values() else None
-    if (typed := getattr(table.options, f"{kind}_unit")) is None:
-        return named
-    if (given := keys.get(key_of(typed))) is None:
-        raise InputError(f"--{kind}-unit must be one of {', '.join(dict.fromkeys(keys.values()))}, not {typed!r}.")
-    if named and named.removesuffix("/h") != given.removesuffix("/h"):
+    option = "rain_unit" if field.role == "rain" else "wind_unit"
+    in_header: str | None = field.unit or UNIT_IN_NAME.get(key_of(field.header))
+    in_header = in_header if in_header in keys.values() else None
+    if (typed := getattr(table.options, option)) is None:
+        return in_header
+    if (chosen := keys.get(key_of(typed))) is None:
+        raise InputError(f"{named(option)} must be one of {', '.join(dict.fromkeys(keys.values()))}, not {typed!r}.")
+    if in_header and in_header.removesuffix("/h") != chosen.removesuffix("/h"):
         raise table.error(
-            f"the column '{field.header}' is in {named}, but --{kind}-unit says {given}. The option is about the "
-            "file, not the limit. Drop it, or correct the header."
+            f"the column '{field.header}' is in {in_header}, but {to_drop(option)} says {chosen}. The option is about "
+            "the file, not the limit. Drop it, or correct the header."
         )
-    return max(given, named or "", key=len)
+    return max(chosen, in_header or "", key=len)
 
 
 def _without_codes(table: WeatherTable, field: Field, wanted: Bools) -> Field:
@@ -120,7 +121,7 @@ def _refuse_doubtful_blanks(table: WeatherTable, field: Field, texts: list[str])
     if texts.count("") > len(texts) / 2 and any(texts):
         raise table.error(
             f"the column '{field.header}' is empty in {texts.count(''):,} of {len(texts):,} records. Say what that "
-            "means with --blank-rain dry or --blank-rain missing."
+            f"means with {advised(blank_rain='dry')} or {advised(blank_rain='missing')}."
         )
 
 
@@ -129,5 +130,5 @@ def _warn_of_nines(table: WeatherTable, field: Field, numbers: Floats) -> None:
     if top in (99, 99.9, 99.99, 999, 999.9) and numbers[numbers < top].max(initial=0) < 0.9 * top:
         table.context.warn(
             f"{table.source}, column '{field.header}': {top:g} is taken as a reading. If it stands for none, give "
-            f"--missing-value {top:g}."
+            f"{advised(missing_value=[f'{top:g}'])}."
         )

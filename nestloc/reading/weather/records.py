@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import given, named, to_drop
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.places import Provenance
 from nestloc.reading.reader.context import listing
@@ -33,8 +34,8 @@ class Records:
     provenance: Provenance
 
 
-def read_records(given: Any, options: WeatherOptions, warn: Callable[[str], None]) -> Records:
-    table = WeatherTable(given, options)
+def read_records(source: Any, options: WeatherOptions, warn: Callable[[str], None]) -> Records:
+    table = WeatherTable(source, options)
     try:
         _refuse_unmet_choices(table)
         seconds, in_utc = table.times()
@@ -54,17 +55,17 @@ def read_records(given: Any, options: WeatherOptions, warn: Callable[[str], None
 
 def _refuse_unmet_choices(table: WeatherTable) -> None:
     for choice in table.context.choices:
-        limit = {"wind": "wind", "gust": "wind", "rain": "rain"}.get(choice.role)
+        limit = {"wind": "max_wind", "gust": "max_wind", "rain": "max_rain"}.get(choice.role)
         if choice not in table.context.used:
             raise table.missing(choice.role)
-        if limit and choice.header and getattr(table.options, f"max_{limit}") is None:
-            raise InputError(f"--column {choice.text} has no effect without --max-{limit}. Add that, or drop it.")
+        if limit and choice.header and getattr(table.options, limit) is None:
+            raise InputError(f"{given(column=choice.text)} has no effect without {named(limit)}. Add that, or drop it.")
 
 
 def _wanted(table: WeatherTable, names: list[str], station: Ints) -> tuple[list[str], Ints]:
     wanted = list(dict.fromkeys(table.options.station or names))
-    for name in set(wanted) - set(names):
-        raise table.error(f"no station '{name}' for --station. {listing('stations', names)}")
+    if unknown := sorted(set(wanted) - set(names)):
+        raise table.error(f"no station '{unknown[0]}' for {named('station')}. {listing('stations', names)}")
     position = {name: k for k, name in enumerate(wanted)}
     return wanted, np.array([position.get(name, -1) for name in names])[station]
 
@@ -74,15 +75,19 @@ def _limited_columns(table: WeatherTable) -> list[Field]:
     for limit, roles in (("wind", ("wind", "gust")), ("rain", ("rain",))):
         if getattr(table.options, f"max_{limit}") is not None:
             if not (found := [field for role in roles if (field := table.field(role))]):
-                raise table.missing(limit, remedy=f", or drop --max-{limit}")
+                raise table.missing(limit, remedy=f", or drop {to_drop(f'max_{limit}')}")
             fields += found
     if table.options.max_wind is not None and not table.fields("gust") and not table.is_settled("gust"):
-        for header in [header for header in table.cells.headers if re.search("(?<!au)gust", header.lower())][:1]:
-            table.context.warn(
-                f"{table.source}: the column '{header}' is not used. Give {table.option('gust', header)} to use it, "
-                f"or {table.option('gust', 'none')} if it is something else."
-            )
+        _warn_of_unused_gusts(table)
     return fields
+
+
+def _warn_of_unused_gusts(table: WeatherTable) -> None:
+    if header := next((own for own in table.cells.headers if re.search("(?<!au)gust", own.lower())), None):
+        table.context.warn(
+            f"{table.source}: the column '{header}' is not used. Give {table.option('gust', header)} to use it, "
+            f"or {table.option('gust', 'none')} if it is something else."
+        )
 
 
 def _refuse_rare_gusts(table: WeatherTable, gusts: Floats) -> None:

@@ -12,7 +12,7 @@ from nestloc.reading.options import ReadOptions
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.context import Context
 from nestloc.reading.reader.roles import roles_of
-from nestloc.reading.reader.table import Field, OpenTable, column_option
+from nestloc.reading.reader.table import Field, OpenTable
 from nestloc.reading.tables.cells import text_of
 from nestloc.reading.values import times
 from nestloc.reading.values.numbers import LONGEST, plain
@@ -29,10 +29,6 @@ class WeatherTable(OpenTable):
         )
         super().__init__(Context(how, math.inf, {"weather": roles_of("weather")}), given, "weather")
         self.options = options
-
-    def option(self, role: str, header: str = "HEADER") -> str:
-        """There is no other table to tell this one from."""
-        return column_option(role, header)
 
     def stations(self) -> tuple[list[str], Ints]:
         """Their names, and the station of each row."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from nestloc.errors import InputError
-from nestloc.options import flag
+from nestloc.messages import named
 from nestloc.reading.edits import Edits, parse_edits
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.scenario import RIVALS, parse_scenario
@@ -176,6 +176,6 @@ def _checked_files(files: Sequence[File]) -> tuple[File, ...]:
             if other.name.lower() == file.name.lower() and other[1:] != file[1:]:
                 raise InputError(f"{file.name}: another file of this name is already in use. Rename one of them.")
             if other.role == file.role != PART and not takes_several(file.role):
-                what = "the points" if file.role == "points" else flag(file.role)
+                what = "the points" if file.role == "points" else named(file.role)
                 raise InputError(f"{other.name} and {file.name} cannot both be {what}. Give each its own role.")
     return tuple(files)
