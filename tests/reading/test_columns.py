@@ -57,7 +57,7 @@ def test_a_column_option_is_never_ignored(column, words):
 
 @pytest.mark.parametrize("options", [{"unit": "m"}, {"sheet": "A"}, {"encoding": "cp1252"}, {"sheet": "sites=A"}])
 def test_an_option_with_no_effect_is_an_error(options):
-    with refused(f"--{next(iter(options))} has no effect"):
+    with refused(f"`{next(iter(options))}` has no effect"):
         load(town(), **options)
 
 
