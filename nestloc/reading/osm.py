@@ -90,7 +90,7 @@ def _wanted(take: Sequence[str]) -> Wanted:
 
 
 def _objects(path: Path, wanted: Wanted, with_shapes: bool) -> Iterator[_Object]:
-    """At least those with a wanted tag. GDAL sifts out most others before any is built."""
+    """The objects with a wanted tag, and maybe more. GDAL filters out most others before they are built."""
     data = read_bytes(path)
     if format_of(data) != OSM:
         raise InputError(f"{path}: not an OpenStreetMap extract. Give an .osm.pbf file, or an unpacked .osm file.")

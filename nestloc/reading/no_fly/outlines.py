@@ -101,7 +101,7 @@ class Outline:
         km = metres / 1000 / np.cos(np.pi / CIRCLE_SIDES)
         if not self._points.geographic:
             return shapely.polygons(middle + km * np.column_stack([np.sin(angles), np.cos(angles)]))
-        # Its sides are straight in degrees, and so sag a little.
+        # Sides that are straight in degrees cut slightly into the circle, so it is widened.
         km *= 1 + km / 6000 * abs(np.tan(np.radians(middle[1]))) * 2 * (np.pi / CIRCLE_SIDES) ** 2
         if not (shape := shapely.polygons(systems.around(middle, np.degrees(angles), km))).is_valid:
             raise ValueError("its circle goes round a pole")

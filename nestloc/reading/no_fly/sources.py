@@ -95,7 +95,7 @@ def _from_json(document: Any, source: str, request: Request, system: str | None 
 
 
 def _from_layers(path: Path, data: bytes, format: str, request: Request) -> Source:
-    """Every layer or folder, unless one is chosen: to leave one out might be to fly through it."""
+    """All layers or folders are read unless one is chosen, so that no zone is missed."""
     records = []
     with open_layers(path, data, format) as layers:
         chosen = layers = [layer for layer in layers if layer.has_shapes]

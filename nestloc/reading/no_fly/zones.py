@@ -14,7 +14,7 @@ from nestloc.problem.places import Provenance
 from nestloc.reading.no_fly.fields import Fields, kind_named
 from nestloc.reading.no_fly.outlines import CIRCLE_SIDES, Outline
 from nestloc.reading.no_fly.sources import TABLE, Source, open_zones, refuse_too_many
-from nestloc.reading.reader.context import Context
+from nestloc.reading.reader.context import Context, as_list
 from nestloc.reading.reader.positions import Positions
 from nestloc.reading.tables.cells import text_of
 
@@ -22,7 +22,7 @@ from nestloc.reading.tables.cells import text_of
 def read_no_fly(context: Context, points: Positions) -> NoFly:
     zones: list[Zone] = []
     names, corners = [], 0
-    for file in _each(context.options.no_fly):
+    for file in as_list(context.options.no_fly):
         source = open_zones(context, file)
         refuse_too_many(source.name, len(zones) + len(source.records), limits.MAX_ZONES, "zones")
         corners += sum(_corners(record.geometry) for record in source.records)
@@ -36,12 +36,8 @@ def read_no_fly(context: Context, points: Positions) -> NoFly:
     return NoFly(tuple(_with_permits(context, zones)), tuple(names))
 
 
-def _each(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
-
-
 def _corners(geometry: Any, depth: int = 0) -> int:
-    """Counted before any shape is built."""
+    """The number of corners, counted before any shape is built."""
     if depth > 12 or not geometry or not isinstance(geometry, dict | list | tuple):
         return 0
     if isinstance(geometry, dict):
@@ -80,7 +76,7 @@ def _zones(context: Context, points: Positions, source: Source) -> list[Zone]:
 def _with_permits(context: Context, zones: list[Zone]) -> list[Zone]:
     """A permit names a kind, else an id, else a name."""
     permitted: set[Zone] = set()
-    for word in map(text_of, _each(context.options.permit)):
+    for word in map(text_of, as_list(context.options.permit)):
         kind = kind_named(word)
         found = [zone for zone in zones if word and (zone.kind == kind or zone.id == word)]
         found = found or [

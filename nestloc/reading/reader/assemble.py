@@ -16,7 +16,7 @@ from nestloc.problem.places import Distances, Places, Points, Sites, Table
 from nestloc.reading.edits import read_edits
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.reader import entries, slips
-from nestloc.reading.reader.context import Context
+from nestloc.reading.reader.context import Context, as_list
 from nestloc.reading.reader.depots import typed_depots
 from nestloc.reading.reader.distances import DistanceTable
 from nestloc.reading.reader.identity import positions_of
@@ -31,7 +31,7 @@ from nestloc.reading.values.systems import is_projected
 
 
 def read_places(points: Any, options: ReadOptions, radius: float) -> Places:
-    """`radius` tells metres from km, and how far to follow the paths of a large network."""
+    """`radius` helps to tell metres from km, and limits the search for paths on a large network."""
     if options.distances is not None and options.network is not None:
         raise InputError(f"{to_drop('distances')} and {to_drop('network')} both give the distances. Drop one.")
     context = Context(options, radius)
@@ -151,8 +151,7 @@ class _Assembly:
 
     def _read_no_fly_with_drawn(self) -> NoFly:
         """Permits for drawn zones are applied here. Only the others are looked for in the files."""
-        given = self.options.permit
-        permits = [] if given is None else list(map(text_of, given if isinstance(given, list | tuple) else [given]))
+        permits = list(map(text_of, as_list(self.options.permit)))
         drawn = [replace(zone, permitted=zone.id in permits) for zone in self.edits.drawn_zones()]
         others = [word for word in permits if word not in self.edits.zones]
         self.context.options = self.options = replace(self.options, permit=others or None)

@@ -150,6 +150,11 @@ def assignments(name: str, value: Any) -> Iterator[tuple[str | None, str]]:
         raise InputError(f"{named(name)} must be text, or a list or mapping of texts, not a {type(value).__name__}.")
 
 
+def as_list(value: Any) -> list[Any]:
+    """The values of a repeatable option, which in Python may also be a single one."""
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
 def listing(noun: str, names: list[str]) -> str:
     names = [repr(name[:40]) for name in dict.fromkeys(names)]
     more = f" and {len(names) - 20:,} more" if len(names) > 20 else ""

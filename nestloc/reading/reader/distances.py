@@ -43,8 +43,8 @@ class DistanceTable:
         self._is_matrix = self._looks_like_matrix(sites or points)
         if self._is_matrix:
             if re.fullmatch(DIGITS, table.cells.headers[0]):
-                raise InputError(
-                    f"{table.source}: a matrix needs ids in its first row and column, but its corner holds a "
+                raise table.error(
+                    "a matrix needs ids in its first row and column, but its corner holds a "
                     "number. Add the ids, and leave the corner empty."
                 )
             labels = Field("point", table.cells.headers[0], table.cells.columns[0], 0, rank=9)
@@ -84,7 +84,7 @@ class DistanceTable:
         return Distances(point[keep], site[keep], km[keep]), to_depot
 
     def _require_columns(self) -> None:
-        """Those of a list of pairs."""
+        """Refuse a list of pairs that has no column of distances."""
         table = self.table
         headers, first_row = table.cells.headers, [text_of(column[0]) for column in table.cells.columns]
         figures = [h for h, text in zip(headers, first_row, strict=True) if re.fullmatch(f"{DIGITS}|NULL|", text)]
@@ -104,9 +104,8 @@ class DistanceTable:
         ours, theirs = self._points.coords, sites.coords
         if ours is not None and theirs is not None and not np.array_equal(ours, theirs):
             swap = self.table.options_for({"point": site.header, "site": point.header})
-            self.table.context.warn(
-                f"{self.table.source}: the ids fit both ways, and '{site.header}' is taken as the site. "
-                f"If it is the point, give {swap}."
+            self.table.warn(
+                f"the ids fit both ways, and '{site.header}' is taken as the site. If it is the point, give {swap}."
             )
 
     def _looks_like_matrix(self, sites: Table) -> bool:
@@ -132,8 +131,7 @@ class DistanceTable:
         unit = unit_in(cells.headers[0], "distance")  # The corner may say `km` or `distance (m)`.
         if unit is None and (stated := self.table.unit_around("distance")):
             unit, words = stated
-            option = named("unit")
-            self.table.context.warn(f"{cells.source}: its unit is taken from {shown(words)}. If wrong, give {option}.")
+            self.table.warn(f"its unit is taken from {shown(words)}. If wrong, give {named('unit')}.")
         fields = [Field("distance", cells.headers[k], cells.columns[k], k, unit) for k in range(1, len(cells.headers))]
         return np.column_stack([self._lengths(field) for field in fields])
 
@@ -171,7 +169,7 @@ class DistanceTable:
         return point[first], site[first], km[first]
 
     def _close(self) -> None:
-        """Record the sides as they were finally taken."""
+        """Record which side held the points and which the sites."""
         self.table.close(carry=False)
         provenance = self.table.context.provenance
         uses = provenance[-1].columns

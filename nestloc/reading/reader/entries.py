@@ -52,9 +52,10 @@ def site_columns(table: OpenTable) -> Keywords:
     if (field := table.field("radius")) and not field.unit:
         radii = columns["radius"][np.isfinite(columns["radius"])]
         if radii.size and np.median(radii) >= 200:
-            table.context.warn(
-                f"{table.source}, column '{field.header}': read as km, such as {np.median(radii):g} km. "
-                f"For metres, give {table.option('radius_m', field.header)}."
+            table.warn(
+                f"read as km, such as {np.median(radii):g} km. "
+                f"For metres, give {table.option('radius_m', field.header)}.",
+                field,
             )
     return columns
 
@@ -69,7 +70,7 @@ def _warn_of_site_columns(table: OpenTable) -> None:
     if headers := [
         f"'{h}'" for h in table.cells.headers if (m := match_header(h, TABLES["sites"])) and m.role in roles
     ]:
-        table.context.warn(f"{table.source}: {', '.join(headers)} not used, since the points are not the sites.")
+        table.warn(f"{', '.join(headers)} not used, since the points are not the sites.")
 
 
 def _drop_totals(table: OpenTable) -> None:

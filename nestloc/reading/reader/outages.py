@@ -36,8 +36,7 @@ def read_outages(context: Context, sites: Sites) -> Outages:
     weight = _weights(table)
     columns_of_site = _columns_of_sites(table, columns)
     if len(table) > 1 and (always := down.all(axis=0)).any():
-        header = columns[always.argmax()].header
-        context.warn(f"{table.source}, column '{header}': down in every period, since 1 or yes means down.")
+        table.warn("down in every period, since 1 or yes means down.", columns[always.argmax()])
     table.record(columns, weight @ down / weight.sum())
     return Outages(down, weight, columns_of_site, table.source)
 
@@ -146,7 +145,7 @@ class _OutageTable(OpenTable):
             remedy = f"Call it 'zone:{header}' or 'site:{header}'"
             if kind is None:
                 raise self.error(f"{cause}. {remedy}.")
-            self.context.warn(f"{self.source}: {cause}. Each such column is taken as a {kind}. {remedy} to be sure.")
+            self.warn(f"{cause}. Each such column is taken as a {kind}. {remedy} to be sure.")
         return [kind if kind and kind in found else next(iter(found)) for found in meanings.values()]
 
     def _unknown(self, position: int, is_alone: bool) -> str:
@@ -223,8 +222,8 @@ def _columns_of_sites(table: _OutageTable, columns: Sequence[Field]) -> Ints:
         remedy = "Add a column for each, or for its zone"
         if len(columns) == 1 and not table.members["zone"]:
             remedy = f"'{columns[0].header}' is the id of one site. If the column is for all, call it 'all'"
-        table.context.warn(
-            f"{table.source}: no column covers {len(bare):,} of {len(sites):,} sites ({ids}), so they only fail "
+        table.warn(
+            f"no column covers {len(bare):,} of {len(sites):,} sites ({ids}), so they only fail "
             f"alone, and a plan will favour them. {remedy}."
         )
     return columns_of_site

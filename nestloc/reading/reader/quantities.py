@@ -47,9 +47,10 @@ def amounts(table: OpenTable, field: Field, *, required: bool = False) -> Floats
     if role.type.kind == "probability":
         refuse(table, field, values >= 1, "is not a probability below 1. Write 20% as 0.2 or as 20%")
         if field.unit == 0.01 and bare.size and bare.max() < 1:
-            table.context.warn(
-                f"{table.source}, column '{field.header}': {bare.max():g} is read as {bare.max():g}%. If it means "
-                f"{100 * bare.max():g}%, give {table.option(f'{field.role}_share', field.header)}."
+            table.warn(
+                f"{bare.max():g} is read as {bare.max():g}%. If it means "
+                f"{100 * bare.max():g}%, give {table.option(f'{field.role}_share', field.header)}.",
+                field,
             )
     if "$" in known and (field.unit or 1) >= 1000 and (whole := np.flatnonzero(own_unit == 1)).size:
         table.context.warn(
@@ -236,9 +237,8 @@ def _decimal_mark(table: OpenTable, field: Field) -> str | None:
     if any(isinstance(cell, str) and "," in cell for cell in field.cells):
         return None
     if table.cells.delimiter == "\t":
-        table.context.warn(
-            f"{table.source}, column '{field.header}': its points are taken as decimal. "
-            f"If they stand between thousands, give {advised(decimal='comma')}."
+        table.warn(
+            f"its points are taken as decimal. If they stand between thousands, give {advised(decimal='comma')}.", field
         )
     return "point"
 

@@ -1,4 +1,4 @@
-"""The classic slips in coordinates, which give a plan that looks fine and is wrong.
+"""Common slips in coordinates, such as swapped axes. They give a plan that looks fine and is wrong.
 
 A slip is refused only where its cause can be named and undoing it makes the data fit. Otherwise the place is
 only warned of: a far point may be real.
@@ -223,12 +223,12 @@ def _metres_as_km(context: Context, points: Located, places: Floats) -> None:
 
 
 def _km_as_metres(context: Context, located: Located, area: _Area) -> None:
-    """Read as metres, a table in km shrinks to a speck at the origin, which may well lie inside the town."""
+    """Read as metres, a table in km shrinks to a spot at the origin, which may lie inside the town."""
     name, table, positions = located
     coords = positions.coords
     in_metres = positions.unit is None and context.options.unit == "m" and table.rows is not None
-    is_speck = 0 < abs(coords).max() < area.edge / 100
-    if in_metres and is_speck and (area.km_to(coords * 1000) <= 2 * area.edge).all():
+    is_tiny = 0 < abs(coords).max() < area.edge / 100
+    if in_metres and is_tiny and (area.km_to(coords * 1000) <= 2 * area.edge).all():
         context.suspect(
             f"{table.source}: read as metres, the {name} all lie within {abs(coords).max() * 1000:.3g} m of "
             "0, 0. If they are km, name the columns x_km and y_km."

@@ -70,7 +70,7 @@ def beyond_degrees(axes: Axes) -> bool:
 
 
 def _own(table: OpenTable, axes: Axes, fits: _Fits) -> str | None:
-    # Layers from Chinese maps are labelled WGS-84 for want of a code, so the user's word counts for more.
+    # Layers from Chinese maps are labelled WGS-84 for want of a code, so what the user says wins over that label.
     if axes.system == WGS84 and (table.context.crs in SHIFTED or table.fields("crs")):
         if table.context.crs in SHIFTED and table.name != "points":
             table.context.warn(
@@ -100,8 +100,8 @@ def _by_row(table: OpenTable, fits: _Fits) -> Systems:
     aside = table.option("crs", "none")
     if set(usable.values()) <= {WGS84} and field.rank >= 0 and (not usable or None in meanings.values()):
         if unknown := [word for word, system in meanings.items() if system is None]:
-            table.context.warn(
-                f"{table.source}: the column '{field.header}' is not used, since {shown(unknown[0])} is no known "
+            table.warn(
+                f"the column '{field.header}' is not used, since {shown(unknown[0])} is no known "
                 f"coordinate system. Name the system with {named('crs')}, and give {aside}."
             )
         return {}
@@ -124,8 +124,8 @@ def _warn_of_other_columns(table: OpenTable, fits: _Fits) -> None:
             stated = [systems_in(text_of(cell)[:80]) for cell in cells[:20]]
             if all(stated) and (systems := set(filter(fits, set().union(*stated))) - {WGS84}):
                 use, aside = table.option("crs", header), table.option("crs", "none")
-                table.context.warn(
-                    f"{table.source}: the column '{header}' names {' and '.join(sorted(map(label, systems)))}. If the "
+                table.warn(
+                    f"the column '{header}' names {' and '.join(sorted(map(label, systems)))}. If the "
                     f"coordinates are in that, give {use}; if not, {aside}."
                 )
 
@@ -146,12 +146,10 @@ def _in_notes(table: OpenTable, fits: _Fits, chosen: str | None) -> str | None:
         return None
     system, note = next(iter(stated.items()))
     if chosen or len(stated) > 1:
-        outcome = (
-            f"{given(crs=label(chosen))} is used" if chosen else f"none is used. Say which holds, with {named('crs')}"
-        )
-        table.context.warn(f"{table.source}: its notes name {' and '.join(map(label, stated))}, but {outcome}.")
+        undecided = f"none is used. Say which holds, with {named('crs')}"
+        outcome = f"{given(crs=label(chosen))} is used" if chosen else undecided
+        table.warn(f"its notes name {' and '.join(map(label, stated))}, but {outcome}.")
         return None
     if system != WGS84:
-        reading = f"read as {label(system)}, since it says {shown(note)}"
-        table.context.warn(f"{table.source}: {reading}. If not, give {named('crs')}.")
+        table.warn(f"read as {label(system)}, since it says {shown(note)}. If not, give {named('crs')}.")
     return system

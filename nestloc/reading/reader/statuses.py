@@ -44,9 +44,7 @@ def _from_words(table: OpenTable) -> list[str] | None:
     may_be_the_points_own = table.name == "points" and field.rank >= 0  # Such as "active".
     if may_be_the_points_own and unknown.any() and not (set(words) - MISSING) & _STATUS.keys():
         table.release(field)
-        table.context.warn(
-            f"{table.source}: the column '{field.header}' is not used, since it holds no status of a site ({known})."
-        )
+        table.warn(f"the column '{field.header}' is not used, since it holds no status of a site ({known}).")
         return None
     remedy = f"Use one of {known}, or leave the column aside with {aside}"
     if unknown.any() and _is_yes_or_no(field.cells):
@@ -56,8 +54,8 @@ def _from_words(table: OpenTable) -> list[str] | None:
     statuses = [_STATUS[word] for word in words]
     for status in ("existing", "required"):
         if may_be_the_points_own and (count := statuses.count(status)) > max(1, _NEARLY_ALL * len(table)):
-            table.context.warn(
-                f"{table.source}: the column '{field.header}' makes {count:,} of {len(table):,} points {status} "
+            table.warn(
+                f"the column '{field.header}' makes {count:,} of {len(table):,} points {status} "
                 f"nests, which are always open. If it speaks of the places and not of nests, give {aside}."
             )
     return statuses
@@ -75,8 +73,8 @@ def _warn_of_flags(table: OpenTable, status: str) -> None:
         is_free = not table.has_role(header) or any(field.header == header for field in table.fields(status))
         hinted = is_free and re.search(_HINTS[status], " ".join(words_of(header)))
         if hinted and _is_yes_or_no(cells) and any(YES_OR_NO[plain(text_of(cell))] for cell in cells):
-            table.context.warn(
-                f"{table.source}: the column '{header}' is not used. If its yes marks {status} sites for nests, give "
+            table.warn(
+                f"the column '{header}' is not used. If its yes marks {status} sites for nests, give "
                 f"{table.option(status, header)}; if not, {table.option(status, 'none')}."
             )
 

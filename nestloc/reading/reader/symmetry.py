@@ -15,7 +15,7 @@ def both_ways(context: Context, given: Distances, points: Table, sites: Table, s
     symmetric = context.options.symmetric
     if not symmetric and points.index.keys() != sites.index.keys():
         return given
-    point = positions_of(sites.ids, points.index)[given.site]  # Of the reverse of each pair.
+    point = positions_of(sites.ids, points.index)[given.site]  # These two make the reverse of each pair.
     site = positions_of(points.ids, sites.index)[given.point]
     turns = (point >= 0) & (site >= 0) & (point != given.point)
     is_positive = turns & (given.km > 0)

@@ -1,7 +1,6 @@
 """An open table: which column has which role, and the words with which a message points into it."""
 
-import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from nestloc.errors import InputError
@@ -95,9 +94,8 @@ class OpenTable:
                 same = key_of(first.header) == key_of(other.header)
                 example = given(column=self.assignment(role, first.header))
                 remedy = "Rename or remove one" if same else f"Choose one, as in {example}"
-                raise InputError(
-                    f"{self.source}: the columns '{first.header}' and '{other.header}' could both be the "
-                    f"{role}. {remedy}."
+                raise self.error(
+                    f"the columns '{first.header}' and '{other.header}' could both be the {role}. {remedy}."
                 )
         return first
 
@@ -113,16 +111,16 @@ class OpenTable:
     def use(self, field: Field, note: str = "") -> None:
         self._uses[field] = note
         if field.caveat:
-            self.context.warn(f"{self.source}, column '{field.header}': {field.caveat}")
+            self.warn(field.caveat, field)
 
     def release(self, field: Field) -> None:
-        """Take its role from a column after all, so that it is carried along like any other."""
+        """Mark a column as unused again, so that it is carried along like one with no role."""
         self._uses.pop(field, None)
 
     def drop_last_row(self) -> None:
         columns, rows = [column[:-1] for column in self.cells.columns], self.cells.rows[:-1]
-        self.cells = dataclasses.replace(self.cells, columns=columns, rows=rows)
-        self._fields = [dataclasses.replace(field, cells=field.cells[:-1]) for field in self._fields]
+        self.cells = replace(self.cells, columns=columns, rows=rows)
+        self._fields = [replace(field, cells=field.cells[:-1]) for field in self._fields]
 
     def assignment(self, role: str, header: str) -> str:
         """The value of the option `column` that gives a role to a header in this table."""
@@ -143,6 +141,10 @@ class OpenTable:
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.source}: {cause}")
 
+    def warn(self, cause: str, field: Field | None = None) -> None:
+        place = self.source if field is None else f"{self.source}, column '{field.header}'"
+        self.context.warn(f"{place}: {cause}")
+
     def fault(self, field: Field, k: int, cause: str) -> InputError:
         """The error for one cell. `cause` continues a sentence that begins with the cell's text."""
         if text_of(field.cells[k]).startswith("=") and self.cells.format == "workbook":
@@ -157,10 +159,10 @@ class OpenTable:
             return self._no_such_header(unmet[0])
         alike = [h for h in self.cells.headers if likeness(h, role) >= 0.6 and not self.has_role(h)]
         alike = [header] if header else sorted(alike, key=lambda h: -likeness(h, role))
-        if role == "frequency" and not alike:  # A header's own unit must not be overruled.
+        if role == "frequency" and not alike:  # Only then: this role would overrule a header's own unit.
             role = "visits_per_year"
-        return InputError(
-            f"{self.source}: no column for {what or f'the {role}'}. {listing('columns', self.cells.headers)} "
+        return self.error(
+            f"no column for {what or f'the {role}'}. {listing('columns', self.cells.headers)} "
             f"Name it with {self.option(role, alike[0] if alike else None)}{remedy}."
         )
 
@@ -234,12 +236,12 @@ class OpenTable:
         found = [k for k, own in enumerate(headers) if own == header]
         found = found or [k for k, own in enumerate(headers) if key_of(own) == key_of(header) != ""]
         if len(found) > 1:
-            raise InputError(f"{self.source}: {len(found)} columns are called '{header}'. Rename or remove one.")
+            raise self.error(f"{len(found)} columns are called '{header}'. Rename or remove one.")
         return found[0] if found else None
 
     def _no_such_header(self, choice: Choice) -> InputError:
         columns = listing("columns", self.cells.headers)
-        return InputError(f"{self.source}: no column '{choice.header}' for {given(column=choice.text)}. {columns}")
+        return self.error(f"no column '{choice.header}' for {given(column=choice.text)}. {columns}")
 
     def _check_spelling(self, header: str) -> None:
         """An unused header that resembles a role which no column has may be a misspelling."""

@@ -25,7 +25,7 @@ def read_visits(table: OpenTable, categories: tuple[str, ...] | None) -> Floats:
     if fields and fields[0].rank >= WEAK and context.options.frequency:
         header, fields = fields[0].header, []
         use = table.option("frequency", header)
-        context.warn(f"{table.source}: {_OPTION} is used, and the column '{header}' is not. For that, give {use}.")
+        table.warn(f"{_OPTION} is used, and the column '{header}' is not. For that, give {use}.")
     visits = np.full(len(table), np.nan)
     for field in fields:  # A table may have both `visits_per_year` and `frequency`.
         own = _column(table, field)
@@ -58,7 +58,7 @@ def read_visits(table: OpenTable, categories: tuple[str, ...] | None) -> Floats:
         cause = f"holds no number. Fill it in, or give {_OPTION} for the empty cells"
         quantities.refuse(table, fields[0], np.isnan(visits), cause)
     if not visits.any():
-        context.warn(f"{table.source}: no point is ever visited, so only the cost of the nests counts.")
+        table.warn("no point is ever visited, so only the cost of the nests counts.")
     return visits
 
 
@@ -93,9 +93,8 @@ def _column(table: OpenTable, field: Field) -> Floats:
             taken, other, role = as_interval, as_rate, f"visits_per_{name}"
         else:
             taken, other, role = as_rate, as_interval, f"interval_{name}s"
-        table.context.warn(
-            f"{table.source}, column '{field.header}': {telling[0]:g} is read as {taken}. "
-            f"If it means {other}, give {table.option(role, field.header)}."
+        table.warn(
+            f"{telling[0]:g} is read as {taken}. If it means {other}, give {table.option(role, field.header)}.", field
         )
     if period.is_interval:
         quantities.refuse(table, field, is_bare & (counts == 0), "is no interval. For no visits, write 0/year")

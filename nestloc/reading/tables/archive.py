@@ -1,4 +1,4 @@
-"""A look inside an xlsx or ods archive, for what the workbook library takes on trust or does not report."""
+"""Reads the XML of an xlsx or ods file, for what the workbook library does not check or report."""
 
 import html
 import io
@@ -23,7 +23,7 @@ _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
 @dataclass
 class Survey:
-    """Where the cells of a sheet are, and what the library will not say of them."""
+    """Where the cells of a sheet are, and what the library does not report about them."""
 
     rows: int = 0
     """How many hold anything."""
@@ -47,7 +47,7 @@ class Survey:
 
 
 def open_zip(data: bytes, source: str) -> zipfile.ZipFile:
-    """Opening one tests its unpacked size."""
+    """Open a zip archive, unless it unpacks to more than the limit."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(entry.file_size for entry in archive.infolist()) > 4 * limits.MAX_FILE_BYTES:
         raise InputError(

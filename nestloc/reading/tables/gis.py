@@ -73,7 +73,7 @@ def _choose(layers: list[Layer], source: str, format: str, request: Request) -> 
 
 
 def layer_encoding(layer: Layer, format: str, source: str, request: Request) -> str | None:
-    """That of a shapefile which does not state its own, or whose user does. None leaves it to GDAL."""
+    """A shapefile's encoding, if the user gives one or the file states none. None leaves it to GDAL."""
     if format != SHAPEFILE:
         return None
     chosen, table = request.setting("encoding"), layer.file.with_suffix(".dbf").read_bytes()
@@ -89,7 +89,7 @@ def layer_encoding(layer: Layer, format: str, source: str, request: Request) -> 
 
 def _columns(features: Features) -> dict[str, Column]:
     def column(values: np.ndarray) -> Column:
-        if values.dtype == np.float32:  # By way of its digits, or 0.2 would be 0.200000003.
+        if values.dtype == np.float32:  # Converted through text, or 0.2 would be 0.200000003.
             return values.astype(str).astype(np.float64)
         return values if values.dtype.kind in "fiu" else values.tolist()
 
@@ -111,7 +111,7 @@ def _placemarks(folders: list[Layer], parts: list[Features]) -> dict[str, Column
 
 
 def layer_system(crs: str | None) -> str | None:
-    """A local grid, or an undefined system, says no more than none."""
+    """The layer's system; None also for a local grid or an undefined system."""
     try:
         return None if crs is None or "Undefined" in crs[:30] else system_named(crs)
     except ValueError:

@@ -53,15 +53,16 @@ def read_heading(source: str, rows: Sequence[Row], top: int, spans: Spans, reque
         for k, (own, up, low) in enumerate(zip(heading.headers, upper, below[0], strict=True)):
             both = f"{up} ({_SIGNS.get(plain(low), low.strip('()[]（）'))})"
             first, second = (low, own) if upper.count(up) > 1 else (own, low)  # A cell above several is their group.
-            _settle(heading, k, up, low, [both, first, second, f"{low} {up}"], own or both, request)
+            _join(heading, k, up, low, [both, first, second, f"{low} {up}"], own or both, request)
 
     above = _texts(rows[top - 1], width) if top else []
     groups = len(set(filter(None, above))) if not any(map(_is_note, above)) else 0
     if groups > 1 or (groups and not above[0] and all(map(_is_unit, above))):
         upper = _spread(above, heading.headers, top - 1, spans)
         for k, (own, up, low) in enumerate(zip(above, upper, list(heading.headers), strict=True)):
-            _settle(heading, k, up if low else own, low, [low, f"{up} ({low})", f"{low} {up}"], low, request)
-    heading.notes = [as_note(row) for row in rows[: top - (groups > 2)] if extent(row)]
+            _join(heading, k, up if low else own, low, [low, f"{up} ({low})", f"{low} {up}"], low, request)
+    titles = rows[: top - 1] if groups > 2 else rows[:top]
+    heading.notes = [as_note(row) for row in titles if extent(row)]
     return heading
 
 
@@ -70,7 +71,7 @@ def as_note(row: Row) -> str:
     return re.sub(r"(?<=[:：]); |(?<=\d); (?=000)", " ", "; ".join(filter(None, map(text_of, row))))
 
 
-def _settle(heading: Heading, k: int, up: str, low: str, candidates: list[str], default: str, request: Request) -> None:
+def _join(heading: Heading, k: int, up: str, low: str, candidates: list[str], default: str, request: Request) -> None:
     """Of the ways to make one header of an upper and a lower cell, take the first that names a role."""
     if not up or plain(low) in MISSING or up == low:
         heading.headers[k] = heading.headers[k] or up or low
@@ -82,7 +83,7 @@ def _settle(heading: Heading, k: int, up: str, low: str, candidates: list[str], 
 
 
 def _spread(upper: list[str], lower: list[str], row: int, spans: Spans) -> list[str]:
-    """An upper cell holds as far as it is merged. Where that is not known, it holds up to the next one."""
+    """Repeat each upper cell over the columns that it is merged across, or else up to the next filled one."""
     spread, text, end = [], "", 0
     for k, (up, low) in enumerate(zip(upper, lower, strict=True)):
         if up:
@@ -92,7 +93,7 @@ def _spread(upper: list[str], lower: list[str], row: int, spans: Spans) -> list[
 
 
 def _is_second_header(header: list[str], row: list[str], body: list[list[str]], request: Request) -> bool:
-    """It has words above columns of figures, and those are units, roles, or a different title for each."""
+    """Whether a row has words above columns of figures: units, roles, or a different title for each."""
     own = {k: text for k, text in enumerate(row) if text and text != header[k]}
     columns = [[text for text in column if text] for column in zip(*body, strict=True)]
     figures = [k for k, column in enumerate(columns) if column and all(map(_is_figure, column))]

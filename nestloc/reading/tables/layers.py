@@ -69,7 +69,7 @@ class Layer:
             self.file, layer=self.index, force_2d=True, return_fids=True, datetime_as_string=True, **options
         )
         columns = dict(zip(about["fields"], values, strict=True))
-        if self.file.suffix == ".gpkg":  # Its key is a column to the user, and often the id.
+        if self.file.suffix == ".gpkg":  # Users see its primary key as a column, often the id.
             columns = {pyogrio.read_info(self.file, layer=self.index)["fid_column"] or "fid": keys} | columns
         return Features(len(keys), columns, [] if shapes is None else shapes.tolist(), about["crs"])
 
@@ -79,7 +79,7 @@ class Layer:
 
 
 def format_of(data: bytes) -> str | None:
-    """One of `FORMATS`, told by the content, also inside a zip archive."""
+    """One of `FORMATS`, recognised by the content, also inside a zip archive."""
     head = data[:4000]
     if head.startswith(b"PK\x03\x04"):
         try:
@@ -167,7 +167,7 @@ def _copies(path: Path, data: bytes, format: str, folder: Path) -> Iterator[tupl
 
 
 def _as_utf8(xml: bytes, path: Path) -> bytes:
-    """GDAL's parsers know few other encodings."""
+    """The XML in UTF-8, since GDAL's parsers know few other encodings."""
     declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", xml)
     if not xml.startswith((b"\xff\xfe", b"\xfe\xff")) and (declared is None or declared[1].lower().startswith(b"utf")):
         return xml
@@ -176,6 +176,6 @@ def _as_utf8(xml: bytes, path: Path) -> bytes:
 
 
 def _members(archive: zipfile.ZipFile) -> dict[str, PurePosixPath]:
-    """Without the shadow files that macOS adds."""
+    """The archive's files, without the metadata files that macOS adds."""
     names = {member: PurePosixPath(member) for member in archive.namelist()}
     return {member: name for member, name in names.items() if not name.name.startswith("._")}

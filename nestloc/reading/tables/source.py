@@ -1,4 +1,4 @@
-"""Opens a table of any kind. A file is told by its content, since names often lie."""
+"""Opens a table of any kind. A file's format is found from its content, since its suffix may be wrong."""
 
 import os
 import re

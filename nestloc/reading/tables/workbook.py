@@ -72,7 +72,7 @@ def _rows(book: Any, name: str, survey: Survey, source: str, request: Request) -
         return [], {}
     if (area := (sheet.end[0] + 1) * (sheet.end[1] + 1)) > max(_area(survey), limits.MAX_EMPTY_SHEET):
         request.limit_size(source, 0, area)
-        _limit(_survey_loaded(sheet), source, request)  # An xls file cannot be looked into beforehand.
+        _limit(_survey_loaded(sheet), source, request)  # An xls file can only be measured once loaded.
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
     for (down, across), text in survey.without_value.items():
         if down < len(rows) and across < len(rows[down]):

@@ -128,7 +128,6 @@ def _refuse_doubtful_blanks(table: WeatherTable, field: Field, texts: list[str])
 def _warn_of_nines(table: WeatherTable, field: Field, numbers: Floats) -> None:
     top = numbers.max(initial=0)
     if top in (99, 99.9, 99.99, 999, 999.9) and numbers[numbers < top].max(initial=0) < 0.9 * top:
-        table.context.warn(
-            f"{table.source}, column '{field.header}': {top:g} is taken as a reading. If it stands for none, give "
-            f"{advised(missing_value=[f'{top:g}'])}."
+        table.warn(
+            f"{top:g} is taken as a reading. If it stands for none, give {advised(missing_value=[f'{top:g}'])}.", field
         )

@@ -84,8 +84,8 @@ def _limited_columns(table: WeatherTable) -> list[Field]:
 
 def _warn_of_unused_gusts(table: WeatherTable) -> None:
     if header := next((own for own in table.cells.headers if re.search("(?<!au)gust", own.lower())), None):
-        table.context.warn(
-            f"{table.source}: the column '{header}' is not used. Give {table.option('gust', header)} to use it, "
+        table.warn(
+            f"the column '{header}' is not used. Give {table.option('gust', header)} to use it, "
             f"or {table.option('gust', 'none')} if it is something else."
         )
 
