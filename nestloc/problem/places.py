@@ -154,6 +154,9 @@ class Places:
     """What the reader found doubtful but usable. The command line prints these."""
     provenance: tuple[Provenance, ...] = ()
     assumptions: tuple[str, ...] = ()
-    """What the reader supplied because the input did not say, such as the sites or the ids."""
+    """What the reader supplied because the input did not say, such as the sites or the ids.
+
+    A stored sweep's hash covers these texts and the provenance. To reword one makes such a sweep run again.
+    """
     outages: Outages | None = None
     no_fly: NoFly | None = None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError, NestlocError
-from nestloc.messages import Message, advised, embedded, named, to_drop
+from nestloc.messages import advised, embedded, named, to_drop
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Floats
 from nestloc.problem.no_fly.zones import NoFly, refuse_without_zones
@@ -90,7 +90,7 @@ class _Assembly:
             geographic=any(table.positions.geographic for table in self.located),
             warnings=tuple(context.warnings),
             provenance=tuple(context.provenance),
-            assumptions=tuple(map(Message, context.assumptions)),
+            assumptions=tuple(context.assumptions),
             outages=self.outages,
             no_fly=self.no_fly,
         )
