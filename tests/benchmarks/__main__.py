@@ -13,16 +13,17 @@ from importlib.metadata import version
 from pathlib import Path
 
 from tests.benchmarks.harness import Bench
-from tests.benchmarks.suites import SUITES
+from tests.benchmarks.suites import GROUPS, SUITES
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; default: all")
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join([*SUITES, *GROUPS])}; default: all")
     parser.add_argument("--peer-limit", type=float, default=60, help="seconds for each run of a peer (default 60)")
     parser.add_argument("--seed", type=int, default=1001, help="of the freshly generated towns")
     arguments = parser.parse_args()
-    if unknown := set(arguments.suites) - set(SUITES):
+    names = [name for given in arguments.suites for name in GROUPS.get(given, [given])]
+    if unknown := set(names) - set(SUITES):
         parser.error(f"no such suite: {', '.join(unknown)}")
 
     reference = os.environ.get("NESTLOC_REFERENCE_DATA")
@@ -32,7 +33,7 @@ def main():
         print("NESTLOC_REFERENCE_DATA is not set, so only the generated towns are run.")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(reference and Path(reference).resolve(), Path(scratch), arguments.seed, arguments.peer_limit)
-        for name in arguments.suites or SUITES:
+        for name in names or SUITES:
             print(f"\n## {name}")
             SUITES[name](bench)
     return 1 if bench.missed else 0

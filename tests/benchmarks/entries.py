@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import logging.handlers
 import os
 import resource
 import signal
@@ -13,7 +14,6 @@ from pathlib import Path
 import numpy as np
 
 import nestloc
-from nestloc.problem.geometry import distance
 
 
 def ours(instance, **options):
@@ -80,6 +80,8 @@ def interrupted(instance, after):
 
 def reading(instance, points, **case):
     """Seconds from the files to all the distances, with the libraries already loaded by a first reading."""
+    from nestloc.problem.geometry import distance
+
     started = time.perf_counter()
     reach = nestloc.read(points, **case).reach
     seconds = time.perf_counter() - started
@@ -94,11 +96,16 @@ def load(orlib=None, **case):
 
 
 def measure(entry, case, options):
+    logger, log = logging.getLogger("nestloc"), logging.handlers.BufferingHandler(capacity=1000)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(log)
     try:
         found = globals()[entry](load(**case), **options)
     except nestloc.NestlocError as error:
         found = {"seconds": None, "gap": None, "note": "too large" if "too many" in str(error) else str(error)}
     peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    compiled = any(record.getMessage().startswith("Compiling") for record in log.buffer)
+    found |= {"compiled": compiled, "code": nestloc.__file__}
     return found | {"mib": peak / (2**20 if sys.platform == "darwin" else 2**10)}
 
 

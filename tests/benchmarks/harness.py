@@ -13,6 +13,11 @@ from types import SimpleNamespace
 
 from nestloc.synthetic import generate
 
+RELEASE = "a07122d"
+"""The last release, which some suites run beside the present source."""
+PROBABILITIES = (0.05, 0.1, 0.2, 0.4)
+PROVEN_GAP = 1e-4
+
 
 @dataclass
 class Bench:
@@ -58,6 +63,10 @@ class Bench:
                     options = {key: float(row[key]) for key in ("levels", "failure_prob", "max_nests") if row[key]}
                     yield row["case"], self.case(row["case"], bool(row["sites"]), **options), float(row["optimum"])
 
+    def paper_sized_optima(self):
+        """The reference rows with the sizes of the paper's Table 3."""
+        return [found for found in self.optima() if found[0].endswith(("-43", "-117", "-285"))]
+
     def unpack(self, commit):
         """The source of another commit; None outside a clone that has it."""
         archive = self.scratch / f"{commit}.zip"
@@ -67,11 +76,15 @@ class Bench:
         return self.scratch / commit
 
     def run(self, entry, cases, source=None, **options):
-        """Run a function of `entries.py` on some cases, in one new process; that of `source`, if it is given."""
+        """Run a function of `entries.py` on some cases, in one new process; on the code in `source`, if given."""
         job = json.dumps({"entry": entry, "cases": cases, "options": options})
-        command = [sys.executable, "-m", "tests.benchmarks.entries"]
+        # By its path, since `source` has a `tests` package of its own.
+        module = ["-P", Path(__file__).with_name("entries.py")] if source else ["-m", "tests.benchmarks.entries"]
+        command = [sys.executable, *module]
         done = subprocess.run(command, input=job, stdout=subprocess.PIPE, text=True, check=True, **place_of(source))
-        return [SimpleNamespace(**found) for found in json.loads(done.stdout.splitlines()[-1])]
+        runs = [SimpleNamespace(**found) for found in json.loads(done.stdout.splitlines()[-1])]
+        assert not source or Path(runs[0].code).is_relative_to(source), f"{runs[0].code} ran in place of {source}"
+        return runs
 
     def one(self, entry, case, **options):
         return self.run(entry, [case], **options)[0]
@@ -113,5 +126,5 @@ def cell(found):
     """Seconds; the gap, unless it is proven to 0.01%; peak memory."""
     if found.seconds is None:
         return found.note
-    gap = "" if found.gap is not None and found.gap <= 1e-4 else f", gap {percent(found.gap)}"
+    gap = "" if found.gap is not None and found.gap <= PROVEN_GAP else f", gap {percent(found.gap)}"
     return f"{found.seconds:.2f} s{gap}, {found.mib:.0f} MiB"

@@ -12,13 +12,10 @@ import time
 
 import numpy as np
 
-from tests.benchmarks import large, wider
-from tests.benchmarks.harness import cell, compile_kernels, header, percent, place_of, row
+from tests.benchmarks import large, release, wider
+from tests.benchmarks.harness import PROBABILITIES, RELEASE, cell, compile_kernels, header, percent, place_of, row
 from tests.benchmarks.no_fly import no_fly
 from tests.benchmarks.serve import serve
-
-PROBABILITIES = (0.05, 0.1, 0.2, 0.4)
-RELEASE = "921ea19"
 
 
 def equal(bench):
@@ -54,27 +51,6 @@ def unequal(bench):
         proven.append(ours.gap <= 1e-4)
     bench.target(f"10 times faster at 117 points: {', '.join(f'{r:.0f}' for r in ratios)}", min(ratios) >= 10)
     bench.target("all proven within the default time limit", all(proven))
-
-
-def release(bench):
-    """The paper's model must not pay for what was added: the `equal` and `unequal` cases, beside the last release."""
-    if (earlier := bench.unpack(RELEASE)) is None:
-        print(f"\nLeft out: this is no clone that has the commit {RELEASE}.")
-        return
-    towns = bench.present("town-285", "las-palmas-285", "fresh-285")
-    suites = {
-        "equal": [bench.case(name, failure_prob=p) for name in towns for p in PROBABILITIES],
-        "unequal": [bench.case(name, unequal=True) for name in [*bench.present("town-117", "fresh-117"), *towns]],
-    }
-    header("Cases, summed", "Now", RELEASE, "Ratio")
-    ratios = []
-    for name, cases in suites.items():
-        # Taking turns, and the best of each, keeps the machine's moods out of the ratio. The first turn compiles.
-        turns = [[[bench.one("ours", c, source=s).seconds for s in (None, earlier)] for c in cases] for _ in range(3)]
-        now, then = np.min(turns, axis=0).sum(axis=0)
-        ratios.append(now / then)
-        row(name, f"{now:.2f} s", f"{then:.2f} s", f"{now / then:.2f}")
-    bench.target("no slower than the release, beyond 5% of noise", max(ratios) <= 1.05)
 
 
 def peers(bench):
@@ -149,7 +125,7 @@ def start(bench):
 
 def lagrangian(bench):
     """The paper's Table 3, on the reference rows of its three sizes."""
-    if not (rows := [found for found in bench.optima() if found[0].endswith(("-43", "-117", "-285"))]):
+    if not (rows := bench.paper_sized_optima()):
         return
     cases = [case for _, case, _ in rows]
     for method in ("lagrangian", "anneal"):
@@ -190,7 +166,8 @@ def subproblems(bench):
     bench.target("a 2% gap within five minutes on each backend", all(reached))
 
 
-_PAPER = (equal, unequal, release, peers, orlib, start, lagrangian, subproblems)
+_PAPER = (equal, unequal, peers, orlib, start, lagrangian, subproblems)
 _LARGE = (large.towns, large.lattices, large.city, large.limits, large.scaling)
 _WIDER = (wider.levels, wider.capacity, wider.orlib_capacitated, wider.joint, no_fly)
-SUITES = {suite.__name__: suite for suite in (*_PAPER, *_LARGE, *_WIDER, serve)}
+SUITES = {suite.__name__: suite for suite in (*_PAPER, *_LARGE, *_WIDER, serve, *release.SUITES)}
+GROUPS = {"release": [suite.__name__ for suite in release.SUITES]}

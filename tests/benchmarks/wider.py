@@ -7,14 +7,17 @@ import numpy as np
 
 from tests.benchmarks.harness import cell, header, percent, row
 
-BUSY = {"visit_minutes": 30}
-OWN_MINUTES_ASIDE = {"column": "minutes=none"}
+
+def busy_case(bench, name, unequal, hours):
+    """With visits of 30 minutes, in place of those that a generated town has."""
+    own_minutes_aside = {"column": "minutes=none"} if name.startswith("fresh-") else {}
+    return bench.case(name, unequal, capacity_hours=hours, visit_minutes=30, **own_minutes_aside)
 
 
 def capacity(bench):
     """Beside the strong MILP on HiGHS, for the same time."""
     for unequal in (False, True):
-        bench.one("ours", bench.case("fresh-43", unequal, capacity_hours=3, **BUSY, **OWN_MINUTES_ASIDE), time_limit=3)
+        bench.one("ours", busy_case(bench, "fresh-43", unequal, 3), time_limit=3)
     header("Case, 30-minute visits", "Hours", "Limit", "Nests", "Cost", "Gap", "Peak memory", "Strong MILP, HiGHS")
     met = []
     for name, unequal, hours, limit, target in (
@@ -25,12 +28,10 @@ def capacity(bench):
         ("fresh-20000", False, 5, 300, 1),
     ):
         if bench.present(name):
-            case = bench.case(
-                name, unequal, capacity_hours=hours, **BUSY, **(OWN_MINUTES_ASIDE if "fresh" in name else {})
-            )
+            case, title = busy_case(bench, name, unequal, hours), f"{name}, unequal" if unequal else name
             found, peer = bench.one("ours", case, time_limit=limit), "not run"
             if found.seconds is None:
-                row(name + ", unequal" * unequal, hours, f"{limit} s", found.note)
+                row(title, hours, f"{limit} s", found.note)
                 met.append(False)
                 continue
             if target < 1:
@@ -41,7 +42,7 @@ def capacity(bench):
                     else getattr(theirs, "note", "no plan")
                 )
             figures = found.nests, f"{found.cost:,.0f}", percent(found.gap), f"{found.mib:.0f} MiB"
-            row(name + ", unequal" * unequal, hours, f"{limit} s", *figures, peer)
+            row(title, hours, f"{limit} s", *figures, peer)
             met.append(found.gap <= target and found.bound > 0 and found.seconds <= 1.1 * limit and found.mib < 2048)
     bench.target("0.75% at 285 points, 2% at 1,394, and a bound at 20,000, in time and under 2 GiB", all(met))
 
@@ -73,19 +74,23 @@ def orlib_capacitated(bench):
     )
 
 
+def cases_of_285(bench, options_at):
+    """`options_at` gives the options for a failure probability."""
+    towns = bench.present("town-285", "las-palmas-285", "fresh-285")
+    return [bench.case(name, **options_at(p)) for name in towns for p in (0.1, 0.2, 0.4)]
+
+
+def one_zone(p):
+    """All sites are down a tenth of the time, and otherwise fail alone at the rate `p`."""
+    return {"failure_prob": 0.1 + 0.9 * p, "zone_failure_prob": 0.1}
+
+
 def _beside_the_default(bench, variants):
     """The summed seconds at 285 points of each variant, over those of the first."""
-    towns = bench.present("town-285", "las-palmas-285", "fresh-285")
     header("285 points, summed", *(f"`{name}`" for name in variants))
-    runs = [
-        [
-            bench.run("ours", [bench.case(name, **options(p)) for name in towns for p in (0.1, 0.2, 0.4)])
-            for options in variants.values()
-        ]
-        for _ in range(2)
-    ]
+    runs = [[bench.run("ours", cases_of_285(bench, options)) for options in variants.values()] for _ in range(2)]
     seconds = np.min([[[found.seconds for found in column] for column in turn] for turn in runs], axis=0).sum(axis=1)
-    row(f"{3 * len(towns)} cases", *(f"{total:.2f} s" for total in seconds))
+    row(f"{len(runs[0][0])} cases", *(f"{total:.2f} s" for total in seconds))
     return (
         seconds / seconds[0] if all(found.gap <= 1e-4 for column in runs[0] for found in column) else seconds * np.inf
     )
@@ -99,7 +104,7 @@ def levels(bench):
     bench.target("all proven, in at most half as long again", max(_beside_the_default(bench, variants)) <= 1.5)
 
 
-def _zoned(bench, name, law, repeats=1):
+def zoned_case(bench, name, law, repeats=1):
     """A case with three zones. A generated town gets stripes, and 60 synthetic periods."""
     case = bench.case(name)
     folder = Path(case["points"]).parent
@@ -130,23 +135,23 @@ def joint(bench):
     """One zone at Q = 0.1 is compared with the independent problem at the same rate of failing alone."""
     variants = {
         "independent": lambda p: {"failure_prob": p},
-        "--zone-failure-prob 0.1": lambda p: {"failure_prob": 0.1 + 0.9 * p, "zone_failure_prob": 0.1},
+        "--zone-failure-prob 0.1": one_zone,
     }
     bench.target("one zone is proven in at most half as long again", max(_beside_the_default(bench, variants)) <= 1.5)
 
-    bench.one("ours", _zoned(bench, "fresh-117", "zones"))
+    bench.one("ours", zoned_case(bench, "fresh-117", "zones"))
     header("Case, three zones", "Limit", "`--zone-failure-prob 0.12`", "`--outages`, 60 periods")
     met = []
     for name, limit, target in (("town-285", 30, 0.002), ("fresh-285", 30, 0.002), ("town-2000", 60, 0.01)):
         if bench.present(name):
-            runs = [bench.one("ours", _zoned(bench, name, law), time_limit=limit) for law in ("zones", "history")]
+            runs = [bench.one("ours", zoned_case(bench, name, law), time_limit=limit) for law in ("zones", "history")]
             row(name, f"{limit} s", *map(cell, runs))
             met += [found.gap <= target for found in runs]
     bench.target("0.2% at 285 points and 1% at 2,000", all(met))
 
     name = bench.present("town-285", "fresh-285")[0]
     header(f"{name}, to a gap of 0.5%", "60 periods", "The same 146 times: 8,760")
-    cases = [_zoned(bench, name, "history", repeats) for repeats in (1, 146)]
+    cases = [zoned_case(bench, name, "history", repeats) for repeats in (1, 146)]
     short, long = np.min([[found.seconds for found in bench.run("ours", cases, gap=0.005)] for _ in range(3)], axis=0)
     row("Solving", f"{short:.2f} s", f"{long:.2f} s")
     bench.target("a year of hours costs no more than its patterns, beyond a quarter for noise", long <= 1.25 * short)
