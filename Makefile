@@ -1,8 +1,10 @@
 # Every target sets up what it needs in a local .venv. Only Python 3.11 or later is required.
 PYTHON ?= python3
 BIN := .venv/bin
+# With worksteal the workers begin far apart, so they seldom compile the same kernel or both start a browser.
+PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
 
-.PHONY: demo serve test lint benchmark clean
+.PHONY: demo serve quick test bytecode lint benchmark clean
 
 demo: .venv/.nestloc
 	$(BIN)/nestloc demo
@@ -11,8 +13,16 @@ demo: .venv/.nestloc
 serve: .venv/.nestloc-web,gis
 	$(BIN)/nestloc serve
 
-test: .venv/.nestloc-test
-	$(BIN)/python -m pytest -n 2
+# The first test of each file.
+quick: bytecode
+	$(PYTEST) --quick
+
+test: bytecode
+	$(PYTEST)
+
+# Where PYTHONDONTWRITEBYTECODE is set, each process that a test starts would otherwise parse all the source again.
+bytecode: .venv/.nestloc-test
+	$(BIN)/python -m compileall -q nestloc models solvers
 
 lint: .venv/.nestloc-lint
 	$(BIN)/ruff check .

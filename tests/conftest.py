@@ -1,12 +1,42 @@
+import functools
+import gc
 import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+import typer.main
 
 from nestloc.cli.main import run
 from tests.support import BACKENDS, need_backend
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="run only the first test of each file")
+
+
+def pytest_collection_modifyitems(config, items):
+    """The tests mirror the source, so `--quick` reaches every package. Begin a file with a broad, fast test."""
+    if config.getoption("quick"):
+        first = {}
+        for item in items:
+            first.setdefault(item.path, item)
+        config.hook.pytest_deselected(items=[item for item in items if item is not first[item.path]])
+        items[:] = first.values()
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from searching all the libraries again and again, as the command line does."""
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_parser():
+    """Typer builds its parser anew for each command line, which takes longer than most commands here."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(typer.main, "get_command", functools.cache(typer.main.get_command))
+        yield
 
 
 @pytest.fixture(scope="session")
