@@ -14,7 +14,6 @@ from nestloc.cli.hours import load_without_report
 from nestloc.cli.progress import live_progress
 from nestloc.cli.terminal import print_json, print_table, say
 from nestloc.files import output_folder, require_replaceable, write_csv, write_json, write_together
-from nestloc.messages import all_worded, as_flags
 from nestloc.options.method import MethodOptions
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
@@ -44,7 +43,7 @@ def compare(
         entries = compare(
             instance, [m.strip() for m in methods.split(",")], callback=callback, **MethodOptions.pick(given)
         )
-    runs = [all_worded(entry.to_dict(), as_flags) for entry in entries]
+    runs = [entry.to_dict() for entry in entries]
     with writing_afterwards(out, lambda to: write_together(to, _FILES, partial(_write, runs))):
         if as_json:
             print_json({"runs": runs})

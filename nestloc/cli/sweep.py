@@ -7,14 +7,14 @@ import typer
 
 from nestloc.analysis.sweep.driver import Sweep, broke_down
 from nestloc.analysis.sweep.grid import Grid
-from nestloc.analysis.sweep.run import Run
+from nestloc.analysis.sweep.run import SweepRow
 from nestloc.analysis.sweep.table import sweep_sheet
 from nestloc.cli.deliver import prepare
 from nestloc.cli.flags import Given, JsonFlag, PointsArgument, with_options
 from nestloc.cli.hours import load_without_report
 from nestloc.cli.terminal import print_json, print_table, say, tell, warn
 from nestloc.errors import InfeasibleError, InputError, NestlocError, SolverError
-from nestloc.messages import all_worded, as_flags, embedded, flag
+from nestloc.messages import embedded, flag
 from nestloc.options.method import MethodOptions
 from nestloc.output.options import OutputOptions
 from nestloc.output.wording import count, money, setting
@@ -88,14 +88,14 @@ def sweep(
         tell(f"The chart is {chart}, and the table {chart.with_suffix('.csv')}.")
 
 
-def _progress(run: Run) -> str:
+def _progress(run: SweepRow) -> str:
     outcome = f"{money(run.result.total_cost)}" if run.result else f"{run.status}. {embedded(run.message or '')}"
     return f"{setting(run.varied)}: {outcome.splitlines()[0]}" + (" (reused)" if run.reused else "")
 
 
 def _print(planned: Sweep, as_json: bool) -> None:
     if as_json:
-        print_json(all_worded(planned.to_dict(), as_flags))
+        print_json(planned.to_dict())
     elif runs := planned.runs:
         options = [*runs[0].varied, *runs[0].tied]
         header = [
@@ -122,7 +122,7 @@ def _cells(row: dict[str, Any], options: list[str]) -> list[str]:
     return [*values, f"{row['nests']:,}", *costs, *shares]
 
 
-def _require_a_plan(runs: list[Run]) -> None:
+def _require_a_plan(runs: list[SweepRow]) -> None:
     """Exit code 0 promises a plan, so a sweep without any ends as its runs did."""
     if not any(run.result for run in runs):
         failed = [run for run in runs if run.status == "failed"]
