@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from nestloc.errors import InputError
+from nestloc.messages import label
 from nestloc.web.state import store
 from tests.web.planner import PATIENCE_MS
 
@@ -74,7 +75,8 @@ def test_no_scenario_or_option_reads_a_file_that_was_not_given(planner, server, 
     as_table = server.upload("run.toml", scenario.read_bytes()) | {"role": "points"}
     assert "a scenario is no table" in server.command(do="files", files=[as_table])
     for name in ("sites", "edits", "no_fly", "crs", "solver"):
-        assert name in server.command(do="options", values={name: str(demo.files["points"])}).replace("-", "_")
+        answer = server.command(do="options", values={name: str(demo.files["points"])})
+        assert answer.startswith((f"Unknown option '{name}'", f"“{label(name)}” must be"))
     expect(planner.page.locator("#start")).to_be_visible()
     planner.press("Demo town, 117 points").set("solver", "true")
     assert "only the solvers that nestloc or Pyomo knows" in planner.text("#refusal")

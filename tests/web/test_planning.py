@@ -45,7 +45,7 @@ def test_options(planner, demo):
     expect(page.locator(".field:has([name=failure_prob]) .error")).to_contain_text("must be a number")
     assert planner.shows(best)
     planner.set("formulation", "paper")
-    assert "has no effect" in planner.text("#refusal")
+    assert "“Formulation” has no effect with “Method: exact”" in planner.text("#refusal")
     assert planner.press("Drop formulation").shows(best)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import InputError
-from nestloc.messages import flag, label, named
+from nestloc.messages import label, named
 from nestloc.options import Options, reject_unknown
 from nestloc.options.method import MethodOptions
 from nestloc.problem.options import ProblemOptions
@@ -47,7 +47,6 @@ def definitions() -> list[dict[str, Any]]:
         fields.append(
             {
                 "name": name,
-                "flag": flag(name),
                 "label": label(name),
                 "unit": _UNITS.get(spec.metavar or ""),
                 "help": spec.help,

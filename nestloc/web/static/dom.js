@@ -1,7 +1,5 @@
 // Building the page. Users' text only ever becomes a text node, so it is never read as HTML.
 
-import { fields, tables } from "./settings.js";
-
 export const byId = (id) => document.getElementById(id);
 
 /** An element with these properties and children. Children that are false or missing are left out. */
@@ -31,19 +29,10 @@ export function refill(parent, ...children) {
   if (place >= 0) (focusable()[place] ?? focusable().at(-1))?.focus();
 }
 
-/** A message of the command line, with each of its flags under the name that the page has for it. */
-export function inPageWords(message) {
-  return message.split(/(--[a-z][a-z\d-]*(?: FILE)?)/).map((part) => {
-    const role = tables.find((name) => `--${name.replace("_", "-")}` === part.replace(" FILE", ""));
-    const words = role ? `a file of ${role.replace("no_fly", "no-fly zones")}` : fields.find(({ flag }) => flag === part)?.label;
-    return words ? h("span", { className: "option", title: part }, words) : part;
-  });
-}
-
 export function toast(message) {
   const box = byId("toast");
   box.hidden = !message;
-  refill(box, message && [h("span", {}, inPageWords(message)), button("Close", () => toast(""))]);
+  refill(box, message && [h("span", {}, message), button("Close", () => toast(""))]);
 }
 
 export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;

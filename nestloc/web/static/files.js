@@ -1,6 +1,6 @@
 // Files: dropping or choosing them, saying what each holds, and the list of those in use.
 
-import { button, byId, h, inPageWords, refill, toast } from "./dom.js";
+import { button, byId, h, refill, toast } from "./dom.js";
 import { post, send, state, watch } from "./server.js";
 import { limits, tables } from "./settings.js";
 
@@ -42,7 +42,7 @@ function roleChooser(entry) {
 
 function complain(message) {
   byId("role-error").hidden = !message;
-  refill(byId("role-error"), inPageWords(message));
+  refill(byId("role-error"), message);
 }
 
 function drawList() {

@@ -1,6 +1,6 @@
 // The forms. Each field is built from its option's definition; an empty one means the default.
 
-import { byId, h, inPageWords, refill } from "./dom.js";
+import { byId, h, refill } from "./dom.js";
 import { send, state, watch } from "./server.js";
 import { fields } from "./settings.js";
 
@@ -19,14 +19,14 @@ function valueOf(control) {
 export function fieldFor(name) {
   const field = fields.find((own) => own.name === name);
   const control = Object.assign(controlFor(field), { name });
-  const help = h("small", {}, inPageWords(field.help));
+  const help = h("small", {}, field.help);
   const ownColumn = h("small", { hidden: true }, "A column of the files wins over this, where it is filled in.");
   const error = h("p", { className: "error", role: "alert" });
   let isUnsent = false; // What is being typed, or was refused, is not overwritten while the planner is at it.
 
   async function commit() {
     const complain = (message) => {
-      refill(error, inPageWords(message));
+      refill(error, message);
       control.ariaInvalid = Boolean(message);
     };
     const typed = control.value;

@@ -1,6 +1,6 @@
 // How each file was read, with a choice of role for each of its columns.
 
-import { byId, count, h, inPageWords, refill, row, table } from "./dom.js";
+import { byId, count, h, refill, row, table } from "./dom.js";
 import { titleOf } from "./files.js";
 import { send, state } from "./server.js";
 import { columnRoles } from "./settings.js";
@@ -45,8 +45,8 @@ watchInTab("data", ["view"], () => {
   const { tables = [], assumptions = [], warnings = [] } = state.view.reading ?? {};
   refill(
     byId("reading"),
-    warnings.map((warning) => h("p", { className: "warning" }, inPageWords(warning))),
+    warnings.map((warning) => h("p", { className: "warning" }, warning)),
     tables.length ? tables.map(tableCard) : h("p", {}, "No file has been read."),
-    assumptions.map((assumption) => h("p", {}, inPageWords(assumption))),
+    assumptions.map((assumption) => h("p", {}, assumption)),
   );
 });

@@ -1,6 +1,6 @@
 // Why there is no plan, with a button for each remedy and a field for each option that the message names.
 
-import { button, byId, h, inPageWords, refill } from "./dom.js";
+import { button, byId, h, refill } from "./dom.js";
 import { fieldFor } from "./options.js";
 import { tableCard } from "./reading.js";
 import { send, state, watch } from "./server.js";
@@ -9,7 +9,7 @@ import { showTab } from "./tabs.js";
 const LINES_SHOWN = 3; // Of the points at fault. The map shows them all.
 
 function messageOf({ message, points }) {
-  const lines = message.split("\n").map((line) => h("p", { className: "message" }, inPageWords(line)));
+  const lines = message.split("\n").map((line) => h("p", { className: "message" }, line));
   if (points.length <= LINES_SHOWN || lines.length <= 2 * LINES_SHOWN) return lines;
   return [...lines.slice(0, LINES_SHOWN), h("details", {}, h("summary", {}, "The whole message"), lines.slice(LINES_SHOWN))];
 }
@@ -32,7 +32,7 @@ function draw() {
     !shown && messageOf(refusal),
     h("div", { className: "buttons" }, remedies, state.step.undo && button("Undo the last change", () => send({ do: "undo" }))),
     shown > 0 && messageOf(refusal),
-    refusal.notes.map((note) => h("p", { className: "warning" }, inPageWords(note))),
+    refusal.notes.map((note) => h("p", { className: "warning" }, note)),
     fields,
     refusal.fields.includes("column") && (atFault.length ? atFault : reading.tables).map(tableCard),
   );

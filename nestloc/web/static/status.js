@@ -1,6 +1,6 @@
 // What the solver is doing, and how far it has come.
 
-import { button, byId, count, h, inPageWords, refill } from "./dom.js";
+import { button, byId, count, h, refill } from "./dom.js";
 import { send, state, watch } from "./server.js";
 import { colours } from "./settings.js";
 import { showTab, watchInTab } from "./tabs.js";
@@ -46,7 +46,7 @@ function drawNotices() {
   const pointer = [`${count(warnings ?? 0, "warning")} about the input.`, button("Show", () => showTab("data"), { className: "small" })];
   refill(
     byId("notices"),
-    state.progress.notices.map((notice) => h("p", { className: "warning" }, inPageWords(notice))),
+    state.progress.notices.map((notice) => h("p", { className: "warning" }, notice)),
     warnings > 0 && state.tab !== "data" && h("p", { className: "warning" }, pointer),
   );
 }
