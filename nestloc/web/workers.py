@@ -27,7 +27,7 @@ Listener = Callable[..., None]
 """It gets the kind and the content of all that a job tells on its way."""
 
 
-class _Worker(ChildProcess):
+class _PageWorker(ChildProcess):
     def __init__(self, folder: Path) -> None:
         path = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
         environment = os.environ | {"PYTHONPATH": path} | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
@@ -91,8 +91,8 @@ class Workers:
 
     def __init__(self, folder: Path, listener: Listener) -> None:
         self._folder, self._listener = folder, listener
-        self._all: set[_Worker] = set()
-        self._idle: asyncio.LifoQueue[_Worker] = asyncio.LifoQueue()  # The last to work still has its instance.
+        self._all: set[_PageWorker] = set()
+        self._idle: asyncio.LifoQueue[_PageWorker] = asyncio.LifoQueue()  # The last to work still has its instance.
         self._chores: set[asyncio.Task[None]] = set()
         self._spawn(self._start(_WORKERS))
 
@@ -130,12 +130,12 @@ class Workers:
     async def _start(self, count: int = 1) -> None:
         """One after the other, so that only the first compiles."""
         for _ in range(count):
-            self._all.add(worker := _Worker(self._folder))
+            self._all.add(worker := _PageWorker(self._folder))
             worker.begin("warm_up", (), self._listener)
             await asyncio.wait([worker.answer])
             self._idle.put_nowait(worker)
 
-    async def _recycle(self, worker: _Worker) -> None:
+    async def _recycle(self, worker: _PageWorker) -> None:
         if not worker.answer.done():
             worker.send(ABANDON)
             await asyncio.wait([worker.answer], timeout=_ABANDON_SECONDS)

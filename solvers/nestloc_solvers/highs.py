@@ -51,7 +51,7 @@ class Highs(InProcessBackend):
         if settings.warm_start and len((start := matrix.start())[0]):
             highs.setSolution(len(start[0]), *start)
 
-        watch = _Watch(highs)
+        watch = _HighsThread(highs)
         if not watch.run(settings):
             objective = None if watch.incumbent is None else matrix.load(watch.incumbent)
             return Outcome(Status.STOPPED, objective, watch.bound, watch.seconds)
@@ -81,7 +81,7 @@ def _options(settings: Settings) -> dict[str, Any]:
     return options
 
 
-class _Watch:
+class _HighsThread:
     """Runs HiGHS in a thread of its own, and keeps the best solution that it reports.
 
     HiGHS can go a long time without looking at its clock or its callbacks. This way the caller still hears

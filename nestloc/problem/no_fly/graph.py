@@ -22,7 +22,7 @@ _BATCH = 64
 """Neighbours that are handled together. More: fewer calls, but each covers more of the map."""
 
 
-class _Search(NamedTuple):
+class _ShortestWays(NamedTuple):
     """The shortest ways from one batch of places, over the part of the graph that is around them."""
 
     pairs: Ints
@@ -107,7 +107,7 @@ class Graph:
         )
         return (sides[0] * sides[1] >= 0) | along_back | along_on
 
-    def _searches(self, start: Ints, end: Ints) -> Iterator[_Search]:
+    def _searches(self, start: Ints, end: Ints) -> Iterator[_ShortestWays]:
         corners, places = self._tree.n, self._places.n
         by_start = np.argsort(start, kind="stable")
         first = np.searchsorted(start[by_start], np.arange(places + 1))
@@ -124,7 +124,7 @@ class Graph:
             part = self._legs_km[nodes][:, nodes]
             km, previous = dijkstra(part, indices=sources, limit=self._reach, return_predecessors=True)
             row, column = np.searchsorted(batch, start[pairs]), np.searchsorted(nodes, ends)
-            yield _Search(pairs, nodes, row, column, km, previous)
+            yield _ShortestWays(pairs, nodes, row, column, km, previous)
 
     def _refuse_too_many(self) -> None:
         """Judged on a sample, so that the refusal is quick."""
