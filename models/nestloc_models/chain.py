@@ -1,4 +1,4 @@
-"""The chain formulation: the strong model for any failure probabilities, and any failure law.
+"""The chain formulation: the strong model for any failure probabilities, and for joint failures.
 
 There is one variable for each point and each chain that it could have. The LP bound equals the best bound of
 the paper's Lagrangian relaxation, but the model grows as reach^L. Only z need be integer.

@@ -19,7 +19,7 @@ def add_failure_data(model: pyo.AbstractModel) -> None:
     model.OUT = pyo.Set(model.PERIODS, within=model.GROUPS, initialize=[], doc="The groups that are out")
 
 
-def law_data(
+def failure_data(
     group: Mapping[Any, int], out: Sequence[float], patterns: Sequence[Sequence[bool]], weights: Sequence[float]
 ) -> dict[str, Any]:
     """The data of those components. `patterns` has a row for each period, and a column for each group."""

@@ -12,7 +12,7 @@ def add_levels(model: pyo.AbstractModel, domain: Any = pyo.Binary) -> None:
 
     @model.BuildCheck()
     def failures_are_independent(m: Any) -> bool:
-        """A level knows nothing of the nests before it, so only the chain formulation can state another law."""
+        """A level knows nothing of the nests before it, so only the chain formulation can state joint failures."""
         return not m.GROUPS
 
     @model.Expression(model.REACH)

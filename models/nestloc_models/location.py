@@ -34,6 +34,7 @@ def location_model(name: str) -> pyo.AbstractModel:
     model.c = pyo.Param(model.REACH, within=pyo.NonNegativeReals, doc="Cost if j flew all of i's visits")
     model.crew_cost = pyo.Param(model.POINTS, within=pyo.NonNegativeReals, doc="Cost if a crew made them all")
     model.max_nests = pyo.Param(default=math.inf, doc="N_max")
+    model.min_nests = pyo.Param(default=0, doc="For a branch on the number of nests")
     model.budget = pyo.Param(default=math.inf)
     add_capacity_data(model)
     add_failure_data(model)
@@ -51,6 +52,10 @@ def location_model(name: str) -> pyo.AbstractModel:
         if pyo.value(m.max_nests) >= len(m.SITES):
             return pyo.Constraint.Skip
         return sum(m.z[j] for j in m.SITES) <= m.max_nests
+
+    @model.Constraint()
+    def enough_nests(m: Any) -> Any:
+        return sum(m.z[j] for j in m.SITES) >= m.min_nests if pyo.value(m.min_nests) else pyo.Constraint.Skip
 
     @model.Constraint()
     def within_budget(m: Any) -> Any:

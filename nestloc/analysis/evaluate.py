@@ -6,15 +6,13 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 
 from nestloc.errors import InfeasibleError, InputError, PlanError
+from nestloc.messages import named
 from nestloc.problem.arrays import Bools
 from nestloc.problem.check import check_plan
 from nestloc.problem.coverage import require_reach
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import Plan
-from nestloc.problem.result import Result
-
-KEPT = "kept"
-"""The `stopped_by` of a plan whose chains were given too."""
+from nestloc.problem.result import Result, StoppedBy
 
 Assignments = Mapping[str, Sequence[str]]
 
@@ -31,17 +29,18 @@ def evaluate(instance: Instance, nests: Iterable[str], assignments: Assignments 
     started = time.perf_counter()
     is_open = _layout(instance, nests)
     require_reach(instance, is_open, noun="nest")
-    _require_limits(instance, is_open)
+    if breach := instance.opening.breach(instance.sites, is_open):
+        raise InfeasibleError(breach)
     kept = None if assignments is None or instance.capacity_hours is None else _fitting(instance, is_open, assignments)
-    plan, stopped_by = best_chains(instance, is_open) if kept is None else (kept, KEPT)
+    plan, stopped_by = best_chains(instance, is_open) if kept is None else (kept, StoppedBy.KEPT)
     seconds = time.perf_counter() - started
     return Result.checked(instance, plan, stopped_by=stopped_by, method="evaluate", solver=None, seconds=seconds)
 
 
 def _fitting(instance: Instance, is_open: Bools, assignments: Assignments) -> Plan | None:
     try:
-        for point in set(instance.points.ids) - assignments.keys():
-            raise PlanError(f"They have none for {point!r}.")
+        if missing := [point for point in instance.points.ids if point not in assignments]:
+            raise PlanError(f"They have none for {missing[0]!r}.")
         plan = Plan(is_open, Plan.from_ids(instance, [], assignments).chains)
         check_plan(instance, plan)
     except (InputError, PlanError) as error:
@@ -54,11 +53,11 @@ def _fitting(instance: Instance, is_open: Bools, assignments: Assignments) -> Pl
 def _layout(instance: Instance, nests: Iterable[str]) -> Bools:
     if isinstance(nests, str) or not isinstance(nests, Iterable):
         raise InputError(f"The nests must be a list of ids, such as ['N1', 'N2'], not {nests!r}.")
-    sites, named = instance.sites, set()
+    sites, listed = instance.sites, set()
     for nest in map(str, nests):
         if (j := sites.index.get(nest)) is None:
             raise InputError(f"{sites.source}: no site has the id {nest!r}. {_hint(instance, nest)}")
-        if j in named:
+        if j in listed:
             raise InputError(f"The layout names {nest!r} twice. A site holds one nest; name it once.")
         if instance.airspace is not None and instance.airspace.holds_site[j]:
             raise InputError(
@@ -66,9 +65,9 @@ def _layout(instance: Instance, nests: Iterable[str]) -> Bools:
             )
         if instance.forbidden[j]:
             raise InputError(f"{sites.where(j)}: this site is forbidden. Leave it out, or change its status.")
-        named.add(j)
+        listed.add(j)
     is_open = instance.required.copy()
-    is_open[list(named)] = True
+    is_open[list(listed)] = True
     if not is_open.any() and instance.min_levels.any():
         raise InputError("The layout has no nest. Name at least one site.")
     return is_open
@@ -80,11 +79,4 @@ def _hint(instance: Instance, nest: str) -> str:
         return f"That is a name; its id is {sites.ids[sites.names.index(nest)]!r}."
     if close := difflib.get_close_matches(nest, sites.ids, n=1):
         return f"Did you mean {close[0]!r}?"
-    return f"Its ids look like {sites.ids[0]!r}; other sites can be given with --sites."
-
-
-def _require_limits(instance: Instance, is_open: Bools) -> None:
-    if (count := int(is_open.sum())) > instance.max_nests:
-        raise InfeasibleError(f"The layout has {count} nests, but --max-nests is {instance.max_nests}.")
-    if (cost := instance.fixed_cost[is_open].sum()) > instance.budget:
-        raise InfeasibleError(f"The layout costs {cost:,.2f} to build, but --budget is {instance.budget:,.2f}.")
+    return f"Its ids look like {sites.ids[0]!r}; other sites can be given with {named('sites')}."

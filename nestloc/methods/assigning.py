@@ -2,38 +2,40 @@
 
 import numpy as np
 
-from nestloc.methods.kernels.packed import Part, from_instance, restrict
-from nestloc.methods.mathematics.chains import plan_of
-from nestloc.methods.runtime.run import Run
-from nestloc.methods.runtime.task import Task
-from nestloc.options.method import MethodOptions
+from nestloc.methods.kernels.problem import restrict
+from nestloc.methods.mathematics.presolve import presolve
+from nestloc.methods.mathematics.solution import from_layout, plan_of
 from nestloc.problem.arrays import Bools
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import Plan
+from nestloc.problem.result import StoppedBy
 
 _SECONDS = 10.0
 _SECONDS_PER_POINT = 0.002
 """How long the search may take, if it has not proven its chains before."""
 
 
-def best_chains(instance: Instance, is_open: Bools) -> tuple[Plan, str | None]:
+def best_chains(instance: Instance, is_open: Bools) -> tuple[Plan, StoppedBy | None]:
     """The plan, and why the search stopped if there was one. Each point must have enough nests in reach."""
-    part = from_instance(instance)
-    if not part.problem.capacitated:
-        return Plan(is_open, plan_of(instance, part, is_open[part.sites]).chains), None
+    whole = presolve(instance)
+    free, layout = whole.problem.without_totals(whole.problem.fixed), is_open[whole.sites]
+    part = restrict(free, np.flatnonzero(layout), required=layout)
+    part = part._replace(sites=whole.sites[part.sites], pairs=whole.pairs[part.pairs])
+    if cheapest := from_layout(part.problem, part.problem.required):
+        stopped_by = StoppedBy.GAP if whole.problem.has_capacity else None
+        return Plan(is_open, plan_of(instance, part, cheapest).chains), stopped_by
 
     from nestloc.methods.exact.method import run_method
     from nestloc.methods.kernels.compile import timing_compilation
     from nestloc.methods.runtime.backends import solver_errors
-    from nestloc.methods.shortage import first_plan
+    from nestloc.methods.runtime.run import Run
+    from nestloc.methods.runtime.task import Task
+    from nestloc.methods.shortage import Shortage
+    from nestloc.options.method import MethodOptions
 
-    nests, options = np.flatnonzero(is_open[part.sites]), MethodOptions()
-    problem, points, _, pairs = restrict(part.problem, part.points, nests, is_open[part.sites])
-    given = Part(problem._replace(max_nests=len(nests), budget=np.inf), points, part.sites[nests], pairs)
-    task = Task(instance, given, problem.required, options)
-    if not len(pairs):
-        return Plan(is_open, plan_of(instance, given, problem.required).chains), None
-    run = Run(_SECONDS + _SECONDS_PER_POINT * len(points), options.gap)
+    options, nests = MethodOptions(), part.problem.required
+    run = Run(_SECONDS + _SECONDS_PER_POINT * len(part.points), options.gap)
     with timing_compilation(run.extend), solver_errors():
-        stopped_by = run_method(task._replace(loaded=first_plan(task, run, given_layout=True)), run)
+        first = Shortage(instance, part, nests, given_layout=True).first_solution(options, run)
+        stopped_by = run_method(task := Task(instance, part, nests, first, options), run)
     return Plan(is_open, task.plan(run).chains), stopped_by

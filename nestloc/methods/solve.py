@@ -13,7 +13,7 @@ from nestloc.methods.runtime.task import Task
 from nestloc.options.method import MethodOptions, refuse_with_capacity, resolve
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import NO_NEST, Plan
-from nestloc.problem.result import Result
+from nestloc.problem.result import Result, StoppedBy
 
 _METHODS = {
     "exact": "nestloc.methods.exact.method",
@@ -48,7 +48,7 @@ def solve(instance: Instance, *, callback: Callback | None = None, **method_opti
             plan,
             claimed_cost=run.cost - idle_cost,
             bound=run.bound,
-            stopped_by="interrupt" if run.interrupted else stopped_by,
+            stopped_by=StoppedBy.INTERRUPT if run.interrupted else stopped_by,
             method=options.method,
             solver=run.solver,
             seconds=0.0,
@@ -76,11 +76,11 @@ def _task(instance: Instance, options: MethodOptions, run: Run) -> Task:
     return feasible_task(instance, options, run)
 
 
-def _leave_all_to_crews(task: Task, run: Run) -> str:
+def _leave_all_to_crews(task: Task, run: Run) -> StoppedBy:
     """No site reaches any point, so there is nothing to search."""
-    task.offer_first(run)
+    run.offer(task.first)
     run.raise_bound(run.cost)
-    return "gap"
+    return StoppedBy.GAP
 
 
 def _without_idle_nests(instance: Instance, plan: Plan) -> tuple[Plan, float]:

@@ -17,17 +17,13 @@ def check_plan(instance: Instance, plan: Plan, claimed_cost: float | None = None
     """Verify the chains, the reach, the capacities and the limits, and return the cost worked out afresh."""
     _check_chains(instance, plan)
     _check_reach(instance, plan)
-    _refuse(instance.sites, instance.required & ~plan.is_open, "this site must be open")
-    _refuse(instance.sites, instance.forbidden & plan.is_open, "this site is forbidden")
+    if breach := instance.opening.breach(instance.sites, plan.is_open):
+        raise PlanError(f"The plan fails its check. {breach}")
     costs = plan_costs(instance, plan)
     _check_ways(instance, plan)
     if instance.capacity_hours is not None:  # The margin is that of a MILP solver.
         overloaded = hours_per_day(instance, plan) > instance.hours_allowed() * (1 + 1e-6) + 1e-6
         _refuse(instance.sites, overloaded, "this nest has more work than its capacity allows")
-    if plan.is_open.sum() > instance.max_nests:
-        raise PlanError(f"The plan opens {plan.is_open.sum()} nests; the limit is {instance.max_nests}.")
-    if costs.construction > instance.budget * (1 + 1e-9):
-        raise PlanError(f"The plan builds for {costs.construction:,.2f}; the budget is {instance.budget:,.2f}.")
     if claimed_cost is not None and not math.isclose(costs.total, claimed_cost, rel_tol=1e-6, abs_tol=1e-9):
         raise PlanError(f"The method says that its plan costs {claimed_cost:,.6f}; it costs {costs.total:,.6f}.")
     return costs

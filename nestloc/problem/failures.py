@@ -1,4 +1,4 @@
-"""The failure law: A(S), the chance that all nests of a set S are down. Every cost and load follows from it."""
+"""The failure model: A(S), the chance that all nests of a set S are down. Every cost and load follows from it."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ NO_NEST = -1
 
 @dataclass(frozen=True, eq=False)
 class Independent:
-    """The paper's law: A(S) is the product of the p_j. `joint_failures.py` has the others."""
+    """The paper's model: A(S) is the product of the p_j. `joint_failures.py` has the others."""
 
     alone: Floats
     """By site: the chance that it fails by itself."""

@@ -12,6 +12,7 @@ from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
 from nestloc.problem.failures import Independent
 from nestloc.problem.joint_failures import Joint, joint_law
 from nestloc.problem.no_fly.zones import refuse_without_zones
+from nestloc.problem.opening import OpeningRules, opening_rules
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import Places, Points, Sites
 from nestloc.problem.reach import Reach, find_reach
@@ -39,12 +40,11 @@ class Instance:
     failure_prob: Floats = field(init=False)
     """p_j, by site."""
     failures: Independent = field(init=False)
-    """The failure law."""
+    """How nests fail: alone, or together."""
     fixed_cost: Floats = field(init=False)
     """F_j, by site."""
-    required: Bools = field(init=False)
-    """The sites that are open in every plan: required or existing."""
-    forbidden: Bools = field(init=False)
+    opening: OpeningRules = field(init=False)
+    """Which nests may open together."""
     visits: Floats = field(init=False)
     """w_i, by point."""
     cost_per_km: Floats = field(init=False)
@@ -60,19 +60,20 @@ class Instance:
 
     def __post_init__(self) -> None:
         sites, options = self.sites, self.options
-        status = np.array(sites.status or ["candidate"] * len(sites))
         radius = pricing.per_site(sites, options, "radius")
         failure_prob = pricing.per_site(sites, options, "failure_prob")
-        required, forbidden = np.isin(status, ["required", "existing"]), status == "forbidden"
+        with np.errstate(over="ignore", invalid="ignore"):
+            fixed_cost = pricing.nest_costs(sites, options, np.array(sites.status or [""] * len(sites)) == "existing")
+        opening = opening_rules(sites, options, fixed_cost)
         min_levels = levels.min_levels(self.points, options)
         if (airspace := self._airspace()) is not None:
-            airspace.refuse_sites_inside(required)
-            forbidden |= airspace.holds_site
+            airspace.refuse_sites_inside(opening.required)
+            opening.forbidden[airspace.holds_site] = True
             min_levels[airspace.holds_point] = 0
-        reach = find_reach(self.places, radius, ~forbidden, airspace)
+        reach = find_reach(self.places, radius, ~opening.forbidden, airspace)
         failures = Independent(failure_prob)
         if options.zone_failure_prob is not None or self.places.outages is not None:
-            failures = joint_law(self.places, failure_prob, options.zone_failure_prob, usable=~forbidden)
+            failures = joint_law(self.places, failure_prob, options.zone_failure_prob, usable=~opening.forbidden)
         may_need_crew = (reach.count(failures.downtime > 0) > 0) | (min_levels == 0)
         crew_per_visit = pricing.crew_costs_per_visit(self.places, options, may_need_crew)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -82,9 +83,8 @@ class Instance:
                 radius=radius,
                 failure_prob=failure_prob,
                 failures=failures,
-                fixed_cost=pricing.nest_costs(sites, options, status == "existing"),
-                required=required,
-                forbidden=forbidden,
+                fixed_cost=fixed_cost,
+                opening=opening,
                 visits=visits,
                 cost_per_km=options.flight_cost * (2 if options.round_trip else 1) * visits,
                 crew_cost=visits * crew_per_visit,
@@ -94,6 +94,8 @@ class Instance:
             )
             self._refuse_huge_costs()
         freeze_arrays(self)
+        opening.required.setflags(write=False)
+        opening.forbidden.setflags(write=False)
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.points):,} points, {len(self.sites):,} sites, {len(self.reach):,} pairs>"
@@ -120,15 +122,23 @@ class Instance:
         return self.options.levels
 
     @property
+    def required(self) -> Bools:
+        """The sites that are open in every plan: required or existing."""
+        return self.opening.required
+
+    @property
+    def forbidden(self) -> Bools:
+        return self.opening.forbidden
+
+    @property
     def max_nests(self) -> int:
         """N_max; the number of sites where there is no limit."""
-        limit = self.options.max_nests
-        return len(self.sites) if limit is None else min(limit, len(self.sites))
+        return self.opening.max_nests
 
     @property
     def budget(self) -> float:
         """The cap on construction cost, widened by a rounding error; infinite where there is none."""
-        return np.inf if self.options.budget is None else self.options.budget * (1 + 1e-12)
+        return self.opening.widened().budget
 
     @property
     def equal_failure_prob(self) -> bool:
@@ -172,7 +182,8 @@ class Instance:
             ("crew", self.points, self.crew_cost, None),
             ("flight", self.points, self.flight_cost(), self.reach.point),
         ):
-            for k in np.flatnonzero(~(costs <= limits.MAX_COST))[:1]:
+            if (huge := ~(costs <= limits.MAX_COST)).any():
+                k = huge.argmax()
                 raise InputError(
                     f"{table.where(k if row_of is None else row_of[k])}: its {what} cost over the horizon, "
                     f"{costs[k]:.3g}, is above the limit of {limits.MAX_COST:.0e}. Use a larger unit of money."

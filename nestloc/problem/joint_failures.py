@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import advised, named, to_drop
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.failures import Independent
 from nestloc.problem.places import Outages, Places, Sites
@@ -60,29 +61,31 @@ class History(Joint):
 
 
 def joint_law(places: Places, failure_prob: Floats, together: float | None, usable: Bools) -> Joint:
-    """The law of `--outages`, or else of `--zone-failure-prob`."""
+    """The model of `--outages`, or else of `--zone-failure-prob`."""
     if places.outages is None:
-        return zone_law(places.sites, failure_prob, together or 0.0, usable)
+        return _independent_groups(places.sites, failure_prob, together or 0.0, usable)
     if together is not None:
-        raise InputError("--zone-failure-prob and --outages both say how nests fail together. Drop one.")
+        raise InputError(
+            f"{to_drop('zone_failure_prob')} and {to_drop('outages')} both say how nests fail together. Drop one."
+        )
     return _history(places.outages, failure_prob)
 
 
-def zone_law(sites: Sites, failure_prob: Floats, together: float, usable: Bools) -> Zones:
+def _independent_groups(sites: Sites, failure_prob: Floats, together: float, usable: Bools) -> Zones:
     """From 1 - p = (1 - Q) (1 - alone), so that each nest is still down a share p of the time."""
     names, group = np.unique(np.array(sites.zones or ["all"] * len(sites)), return_inverse=True)
-    zoned = (names != "")[group] & usable
-    if usable.any() and not zoned.any():
+    grouped = (names != "")[group] & usable
+    if usable.any() and not grouped.any():
         raise InputError(
-            f"{sites.source}: --zone-failure-prob needs a zone column, filled for some nest, or none at all."
+            f"{sites.source}: {named('zone_failure_prob')} needs a zone column, filled for some nest, or none at all."
         )
-    if together > (least := failure_prob[zoned].min(initial=1)):
-        steadiest = np.flatnonzero(zoned & (failure_prob == least))[0]
+    if together > (least := failure_prob[grouped].min(initial=1)):
+        most_reliable = np.flatnonzero(grouped & (failure_prob == least))[0]
         raise InputError(
-            f"{sites.where(steadiest)}: it is down {least:g} of the time in all, so its zone cannot be "
-            f"down {together:g} of it. Use --zone-failure-prob {least:g} or less."
+            f"{sites.where(most_reliable)}: it is down {least:g} of the time in all, so its zone cannot be "
+            f"down {together:g} of it. Use {advised(zone_failure_prob=least)} or less."
         )
-    alone = np.where(zoned, (failure_prob - together) / (1 - together), failure_prob)
+    alone = np.where(grouped, (failure_prob - together) / (1 - together), failure_prob)
     return Zones(alone, group, np.where(names != "", together, 0.0))
 
 

@@ -59,9 +59,9 @@ class Service:
     """That the whole chain is down."""
 
 
-def service(instance: Instance, plan: Plan, law: Independent | None = None) -> Service:
-    """The distance and the probability of every link of every chain, under the instance's failure law or another."""
-    down = (law or instance.failures).along(plan.chains)
+def service(instance: Instance, plan: Plan, failures: Independent | None = None) -> Service:
+    """The distance and the probability of every link of every chain, under the instance's failure model or another."""
+    down = (failures or instance.failures).along(plan.chains)
     return Service(_distances(instance, plan.chains), down[:, :-1] - down[:, 1:], down[:, -1])
 
 
@@ -76,9 +76,9 @@ def point_costs(instance: Instance, served: Service) -> Floats:
     return np.add(*_flights_and_crews(instance, served))
 
 
-def plan_costs(instance: Instance, plan: Plan, law: Independent | None = None) -> Costs:
+def plan_costs(instance: Instance, plan: Plan, failures: Independent | None = None) -> Costs:
     """Equations (1) and (2)."""
-    flights, crews = _flights_and_crews(instance, service(instance, plan, law))
+    flights, crews = _flights_and_crews(instance, service(instance, plan, failures))
     return Costs(float(instance.fixed_cost[plan.is_open].sum()), float(flights.sum()), float(crews.sum()))
 
 
@@ -105,7 +105,8 @@ def _distances(instance: Instance, chains: Ints) -> Floats:
     for level in range(chains.shape[1]):
         match = chains[point, level] == site
         km[point[match], level] = reach.km[in_use[match]]
-    for i, level in np.argwhere(np.isnan(km))[:1]:
+    if np.isnan(km).any():
+        i, level = np.argwhere(np.isnan(km))[0]
         raise PlanError(f"{instance.points.where(i)}: nest {instance.sites.ids[chains[i, level]]} is out of reach.")
     return km
 

@@ -76,7 +76,7 @@ def test_a_bad_layout_is_refused(nests, message):
 
 
 @pytest.mark.parametrize(
-    ("limit", "message"), [({"max_nests": 1}, "--max-nests is 1"), ({"budget": 39_999}, "--budget")]
+    ("limit", "message"), [({"max_nests": 1}, "`max_nests` is 1"), ({"budget": 39_999}, "`budget`")]
 )
 def test_the_limits_hold_for_a_given_layout(limit, message):
     with pytest.raises(InfeasibleError, match=message):

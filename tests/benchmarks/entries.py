@@ -57,16 +57,16 @@ def spopt(instance, time_limit):
 
 def ascent_step(instance):
     """Seconds for one step of the dual ascent, once it has settled."""
-    from nestloc.methods.exact.ascent import STEPS_PER_SCALE, Ascent
+    from nestloc.methods.exact.ascent import STEPS_PER_EPOCH, Ascent
     from nestloc.methods.solve import prepare
 
     task = prepare(instance)
-    ascent, seconds = Ascent(task.problem, task.feasible, 3000, task.options.cores), []
+    ascent, seconds = Ascent(task.problem, task.cover, 3000, task.options.cores), []
     for _ in range(12):
         started = time.perf_counter()
-        ascent.climb(lambda: False)
+        ascent.run_epoch(lambda: False)
         seconds.append(time.perf_counter() - started)
-    return {"seconds": float(np.median(seconds[6:])) / STEPS_PER_SCALE, "gap": None, "pairs": len(instance.reach)}
+    return {"seconds": float(np.median(seconds[6:])) / STEPS_PER_EPOCH, "gap": None, "pairs": len(instance.reach)}
 
 
 def interrupted(instance, after):

@@ -1,7 +1,6 @@
 """Every method, formulation and backend against enumeration, on small awkward instances."""
 
 import math
-import re
 from dataclasses import replace
 
 import pytest
@@ -98,7 +97,8 @@ def test_the_limit_that_an_error_suggests_is_the_least_that_works():
             if too_little >= 0:
                 with pytest.raises(nestloc.InfeasibleError) as error:
                     nestloc.solve(replace(free, **{option: too_little}).instance())
-                suggested = float(re.search(r"Use --\S+ (\S+) or more", str(error.value))[1])
+                suggested = error.value.remedies[0][option]
+                assert f"Use {option}={suggested:.15g} or more" in str(error.value)
                 assert suggested == pytest.approx(least, abs=0.011)
                 assert nestloc.solve(replace(free, **{option: suggested}).instance()).status == "optimal"
                 seen.add((option, least > 1))

@@ -12,9 +12,11 @@ import pytest
 import nestloc
 from nestloc.methods.exact import tuning
 from nestloc.methods.exact.ascent import Ascent
-from nestloc.methods.exact.capacity.closing import chains_in_question
-from nestloc.methods.kernels.packed import END, from_instance
+from nestloc.methods.exact.capacity.node_milp import chains_in_question
+from nestloc.methods.kernels.problem import END
 from nestloc.methods.lagrangian.method import open_assignment
+from nestloc.methods.mathematics.presolve import presolve
+from nestloc.methods.mathematics.subproblems import Multipliers
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.solve import prepare
 from tests import orlib
@@ -107,8 +109,31 @@ def test_the_subproblems_agree_with_enumeration(solver, formulation):
         )
         for subproblem in ("dp", "milp"):
             assignment = open_assignment(task._replace(options=replace(task.options, subproblem=subproblem)), Run())
-            assert assignment.solve(mu, price).value == close(expected), case
+            assert assignment.solve(Multipliers(mu, price)).value == close(expected), case
             assignment.close()
+
+
+def test_the_parts_called_one_at_a_time_price_the_hours():
+    """The loop knows nothing of capacity. Its bound must pass the optimum without capacity, and never the one with."""
+    passed = found = 0
+    for case in (cases := binding_cases(15)):
+        relaxation, bound = nestloc.Relaxation(case.instance(), anneal_steps=500), 0
+        assert relaxation.capacities == relaxation.sites
+        mu = relaxation.first_multipliers()
+        for round_ in range(300):
+            (location_value, z), (assignment_value, uses) = relaxation.locate(mu), relaxation.assign(mu)
+            bound, direction = max(bound, value := location_value + assignment_value), relaxation.subgradient(uses, z)
+            step = 0.99**round_ * (case.optimum - value) / (direction @ direction + 1e-9)
+            mu = np.maximum(mu + max(step, 0) * direction, 0)
+        assert bound <= case.optimum * (1 + 1e-7)
+        passed += bound > replace(case, capacity=None).optimum * (1 + 1e-6)
+        best = relaxation.anneal(relaxation.repair(z))
+        found += case.optimum * (1 - 1e-9) <= relaxation.cost(best) <= 1.01 * case.optimum
+        for layout in (best, np.ones(len(z)), z > 0.5):
+            nests = {int(site[1:]) for site, is_open in zip(relaxation.sites, layout, strict=True) if is_open}
+            least = case.cost(nests) if case.allowed(nests) else math.inf
+            assert relaxation.cost(layout) >= least * (1 - 1e-9)
+    assert passed >= len(cases) / 2 and found >= 0.8 * len(cases)
 
 
 def test_lagrangian_with_milp_subproblems_on_two_workers(solver):
@@ -121,10 +146,10 @@ def test_lagrangian_with_milp_subproblems_on_two_workers(solver):
 @pytest.mark.parametrize("options", [{}, {"unequal": True}, {"max_nests": 6, "min_levels": 0}], ids=str)
 def test_the_bounds_near_the_lp_and_the_plans_near_the_optimum(tmp_path, options):
     instance = town(tmp_path, 30, 1, levels=2, **BUSY, **options)
-    lp, optimum, problem = lp_bound(instance), by_milp(instance), from_instance(instance).problem
+    lp, optimum, problem = lp_bound(instance), by_milp(instance), presolve(instance).problem
     assert by_milp(instance.with_options(capacity_hours=None)) < 0.99 * optimum
     ascent = Ascent(problem, np.zeros(problem.n_sites), lp / 30, threads=1)
-    assert 0.998 * lp <= max(ascent.climb(lambda: False).value for _ in range(60)) <= optimum
+    assert 0.998 * lp <= max(ascent.run_epoch(lambda: False).value for _ in range(60)) <= optimum
     result = nestloc.solve(instance)
     assert result.status == "optimal" and result.lower_bound <= optimum * (1 + 1e-9) <= result.total_cost * (1 + 2e-9)
     result = nestloc.solve(instance, method="lagrangian", max_iterations=400)
@@ -133,9 +158,9 @@ def test_the_bounds_near_the_lp_and_the_plans_near_the_optimum(tmp_path, options
 
 def test_every_chain_that_fits_is_listed_when_the_room_is_wide():
     for case in binding_cases(30):
-        problem, _, sites, _ = from_instance(case.instance())
+        problem, _, sites, _ = presolve(case.instance())
         if problem.p.all():
-            bound = Ascent(problem, np.zeros(problem.n_sites), 1000, 1).climb(lambda: False)
+            bound = Ascent(problem, np.zeros(problem.n_sites), 1000, 1).run_epoch(lambda: False)
             rows = chains_in_question(problem, bound, 1e12, 10_000).tolist()
             listed = [(i, tuple(sites[problem.site[k]] for k in chain if k != END)) for i, *chain in rows]
             expected = [
@@ -168,10 +193,12 @@ def test_every_remedy_works():
         hours = float(re.search(r"capacity_hours at least ([\d.]+\d)", message)[1])
         assert replace(case, capacity=tuple(max(hours, own) for own in case.capacity)).optimum < math.inf, message
         assert replace(case, min_levels=(0,) * len(case.points)).optimum < math.inf
-        if limits := dict(re.findall(r"(?:exists with|and) --(max-nests|budget) ([\d.]*\d)", message)):
-            assert replace(case, **{k.replace("-", "_"): float(v) for k, v in limits.items()}).optimum < math.inf
+        if limits := {
+            k: v for remedy in error.value.remedies for k, v in remedy.items() if k in ("max_nests", "budget")
+        }:
+            assert replace(case, **limits).optimum < math.inf
             followed |= limits.keys()
-    assert (len(causes), followed) == (4, {"max-nests", "budget"})
+    assert (len(causes), followed) == (4, {"max_nests", "budget"})
 
 
 def test_too_few_nests_for_the_districts_are_refuted_though_the_hours_add_up(tmp_path):
@@ -179,7 +206,7 @@ def test_too_few_nests_for_the_districts_are_refuted_though_the_hours_add_up(tmp
     with pytest.raises(nestloc.InfeasibleError, match="is too few") as error:
         hours = instance.points.visits_per_year.sum() / 365 / 2
         nestloc.solve(instance.with_options(max_nests=math.ceil(hours / BUSY["capacity_hours"])))
-    least, enough = map(int, re.search(r"(\d+) nests or more.*--max-nests (\d+)", str(error.value), re.S).groups())
+    least, enough = map(int, re.search(r"(\d+) nests or more.*max_nests=(\d+)", str(error.value), re.S).groups())
     assert least <= enough <= 1.3 * least
 
 
@@ -197,7 +224,7 @@ def test_what_cannot_honour_capacity_refuses_it():
     for call, name in (
         (lambda: nestloc.solve(instance, method="anneal"), 'method="anneal"'),
         (lambda: nestloc.solve(instance, method="lagrangian", cooling=0.9), "`cooling`"),
-        (lambda: nestloc.Relaxation(instance), "Relaxation"),
+        (lambda: nestloc.Relaxation(instance, cooling=0.9), "`cooling`"),
     ):
         with pytest.raises(nestloc.InputError, match=f"{name}.*capacity.hours"):
             call()

@@ -8,7 +8,7 @@ import pytest
 import nestloc
 from nestloc.methods.exact import engine, tuning
 from nestloc.methods.exact.regions import label_regions
-from nestloc.methods.kernels.packed import from_instance
+from nestloc.methods.mathematics.presolve import presolve
 from nestloc.methods.solve import prepare
 from tests.towns import by_milp, town
 
@@ -43,8 +43,8 @@ def test_a_real_city(reference):
 def test_regions_are_the_components_of_the_reach_graph(tmp_path):
     import networkx as nx
 
-    problem = from_instance(town(tmp_path, 300, 1, radius=0.5)).problem
-    problem = problem._replace(required=np.arange(problem.n_sites) % 7 == 0)
+    problem = presolve(town(tmp_path, 300, 1, radius=0.5)).problem
+    problem = problem._replace(opening=problem.opening._replace(required=np.arange(problem.n_sites) % 7 == 0))
     graph = nx.empty_graph(problem.n_points)
     pairs = zip(problem.point_of_pair().tolist(), problem.site.tolist(), strict=True)
     graph.add_edges_from((i, -1 - j) for i, j in pairs if not problem.required[j])
@@ -94,11 +94,11 @@ def test_windows_and_districts_keep_the_bound_honest(tmp_path, monkeypatch, opti
 
 def test_districts_raise_the_bound_above_the_lp(tmp_path):
     task = prepare(town(tmp_path, 900, 2))
-    solver = engine.Engine(task.problem, task.feasible, engine.Control(gap=1e-4, threads=2))
+    solver = engine.Engine(task.problem, task.first, engine.Control(gap=1e-4, threads=2))
     for _ in solver._ascend():
         pass
     for _ in range(40):
-        solver._climb()
+        solver._run_epoch()
     lp = solver.best.bound
     assert any(solver.best.bound > lp * 1.0003 for _ in solver._prove_districts(tuning.DISTRICT_NESTS))
 

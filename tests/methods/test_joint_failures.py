@@ -9,9 +9,11 @@ import pytest
 
 import nestloc
 from nestloc.methods.exact import tuning
-from nestloc.methods.kernels.packed import END, from_instance
+from nestloc.methods.kernels.problem import END
 from nestloc.methods.lagrangian.method import open_assignment
-from nestloc.methods.mathematics.chains import assign, layout_cost
+from nestloc.methods.mathematics.presolve import presolve
+from nestloc.methods.mathematics.solution import assign, layout_cost
+from nestloc.methods.mathematics.subproblems import Multipliers
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.methods.solve import prepare
@@ -32,11 +34,11 @@ def uncapacitated(count, **sizes):
 
 
 def test_the_cases_are_of_every_kind():
-    packed = [(case, from_instance(case.instance()).problem) for case in cases(80)]
-    kinds = {(bool(case.history), problem.law is not None, problem.capacitated) for case, problem in packed}
+    packed = [(case, presolve(case.instance()).problem) for case in cases(80)]
+    kinds = {(bool(case.history), problem.joint is not None, problem.has_capacity) for case, problem in packed}
     assert len(kinds) == 8
-    assert {0, 2} <= {k for case, problem in packed for k in case.min_levels or () if problem.law}
-    assert any(problem.law and problem.limited for _, problem in packed)
+    assert {0, 2} <= {k for case, problem in packed for k in case.min_levels or () if problem.joint}
+    assert any(problem.joint and problem.opening.limits_totals for _, problem in packed)
     assert any((problem.downtime == 1).any() for _, problem in packed)
 
 
@@ -65,7 +67,7 @@ def test_the_chain_model_alone():
 
 def test_best_chains_and_swaps():
     for case in uncapacitated(100):
-        problem, _, sites, _ = from_instance(replace(case, max_nests=None, budget=None).instance())
+        problem, _, sites, _ = presolve(replace(case, max_nests=None, budget=None).instance())
         layouts = [np.array(bits, bool) for bits in itertools.product([False, True], repeat=problem.n_sites)]
         for is_open in layouts[::3]:
             costs, chains = assign(problem, is_open)
@@ -88,7 +90,7 @@ def assert_prices_chains(case, rng, **options):
         expected = sum(
             min(cost + sum(price[i, j] for j in chain) for cost, chain in own) for i, own in enumerate(chains)
         )
-        assert assignment.solve(mu).value == close(expected), case
+        assert assignment.solve(Multipliers(mu, np.zeros(problem.n_sites))).value == close(expected), case
     assignment.close()
 
 
@@ -161,9 +163,9 @@ def test_windows_and_districts(tmp_path, monkeypatch, law):
 def test_what_cannot_state_the_law_refuses_it():
     zoned = nestloc.example(43, zone_failure_prob=0.1)
     for options in ({"formulation": "paper"}, {"method": "lagrangian", "formulation": "paper"}):
-        with pytest.raises(nestloc.InputError, match="--formulation paper cannot state --zone-failure-prob"):
+        with pytest.raises(nestloc.InputError, match='formulation="paper" cannot state `zone_failure_prob`'):
             nestloc.solve(zoned, **options)
-    with pytest.raises(nestloc.InputError, match=r"--zone-failure-prob 0\.2 or less"):
+    with pytest.raises(nestloc.InputError, match=r"zone_failure_prob=0\.2 or less"):
         zoned.with_options(zone_failure_prob=0.21)
-    with pytest.raises(nestloc.InputError, match="--zone-failure-prob and --outages"):
+    with pytest.raises(nestloc.InputError, match="`zone_failure_prob` and `outages`"):
         next(case for case in cases(20) if case.history).instance().with_options(zone_failure_prob=0.01)

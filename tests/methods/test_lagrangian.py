@@ -4,11 +4,15 @@ import numpy as np
 import pytest
 
 import nestloc
+from nestloc.methods.kernels.problem import restrict
 from nestloc.methods.lagrangian.assignment import DpAssignment
 from nestloc.methods.lagrangian.milp_assignment import MilpAssignment, batches
-from nestloc.methods.lagrangian.multipliers import Subgradient
 from nestloc.methods.lagrangian.point_milps import PointMilp
-from nestloc.methods.milp.formulations import model_data, point_sizes
+from nestloc.methods.lagrangian.updates import Subgradient
+from nestloc.methods.mathematics.presolve import as_stated
+from nestloc.methods.mathematics.pyomo_data import pyomo_data
+from nestloc.methods.mathematics.subproblems import Multipliers, pairs_used
+from nestloc.methods.milp.formulations import point_sizes
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.solve import prepare
 from nestloc.options.method import resolve
@@ -34,7 +38,8 @@ def test_dp_milp_and_enumeration_give_the_same_value(solver, formulation):
                 for i in range(len(case.points))
             )
             for subproblem in (DpAssignment(task.problem), milp):
-                value, uses, _ = subproblem.solve(mu)
+                value, pairs = subproblem.solve(Multipliers(mu, np.zeros(task.problem.n_sites)))
+                uses = pairs_used(task.problem, pairs)
                 assert value == pytest.approx(expected, rel=1e-6, abs=1e-3), case
                 chains = [reach.site[reach.of(i)][uses[reach.of(i)] > 0] for i in range(len(case.points))]
                 cost = sum(case.chain_cost(i, chain) for i, chain in enumerate(chains)) + mu @ uses
@@ -44,7 +49,8 @@ def test_dp_milp_and_enumeration_give_the_same_value(solver, formulation):
 
 def test_a_point_whose_multipliers_stand_still_is_not_solved_again(monkeypatch):
     instance = nestloc.example(43)
-    point = PointMilp("flow", model_data(instance, np.array([0])), "highs")
+    first = restrict(as_stated(instance), np.arange(43), np.array([0]))
+    point = PointMilp("flow", pyomo_data(first, instance.points.ids, instance.sites.ids), "highs")
     calls, real = [], point._backend.solve
     monkeypatch.setattr(
         point._backend, "solve", lambda model, settings: calls.append(settings) or real(model, settings)
@@ -68,11 +74,11 @@ def test_the_published_update_by_hand():
     instance = nestloc.from_arrays([[0, 0]], 20, sites=[[1, 0], [2, 0]], depots=[5, 0], fixed_cost=[300, 500])
     task = prepare(instance, preset="paper", step_patience=2)
     update = Subgradient(task.problem, task.options)
-    assert update.mu.tolist() == [200, 350]  # (c + F) / 2
-    assert update.update(np.array([1.0, 0]), np.array([0.0, 1]), bound=600, best_cost=1000) == 400
-    assert update.mu.tolist() == [600, 0]
+    assert update.multipliers.mu.tolist() == [200, 350]  # (c + F) / 2
+    assert update.update(np.array([[0, -1]]), np.array([0.0, 1]), bound=600, best_cost=1000) == 400
+    assert update.multipliers.mu.tolist() == [600, 0]
     for _ in range(2):
-        assert update.update(np.ones(2), np.ones(2), bound=500, best_cost=1000) == 0  # The denominator is 0.
+        assert update.update(np.array([[0, 1]]), np.ones(2), bound=500, best_cost=1000) == 0  # The denominator is 0.
     assert update.factor == pytest.approx(2 / 1.2)
 
 
@@ -131,6 +137,14 @@ def test_the_number_of_processes_changes_nothing_but_the_seed_does():
 def test_tuned_reaches_the_best_bound_that_the_relaxation_has(unequal):
     instance = nestloc.example(43, unequal=unequal, levels=2)
     assert nestloc.solve(instance, preset="tuned").lower_bound == pytest.approx(lp_bound(instance), rel=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("answer", "stops"), [(True, True), (np.True_, True), (np.False_, False), (1, False), ([0], False)]
+)
+def test_only_a_callback_that_returns_true_stops_the_run(answer, stops):
+    result = nestloc.solve(nestloc.example(43), preset="paper", max_iterations=3, callback=lambda row: answer)
+    assert (result.stopped_by, len(result.trace)) == (("interrupt", 1) if stops else ("max_iterations", 3))
 
 
 def test_the_parts_called_one_at_a_time_give_the_first_round():

@@ -15,7 +15,7 @@ def test_sizes_are_known_before_building(name, unequal):
 
 
 def test_a_hopeless_model_is_refused_with_the_method_to_use():
-    with pytest.raises(nestloc.InputError, match=r"chain formulation .* Use --method exact"):
+    with pytest.raises(nestloc.InputError, match=r"chain formulation .* Use method=.exact."):
         nestloc.solve(nestloc.example(285, unequal=True, levels=6), method="milp")
 
 

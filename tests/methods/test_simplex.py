@@ -7,9 +7,9 @@ import pytest
 
 import nestloc
 from nestloc.methods.exact import tuning
-from nestloc.methods.exact.simplex import Simplex, corner_near, program_of
-from nestloc.methods.kernels.packed import from_instance
-from nestloc.methods.mathematics.chains import layout_cost
+from nestloc.methods.exact.simplex import Simplex, basis_near, program_of
+from nestloc.methods.mathematics.presolve import presolve
+from nestloc.methods.mathematics.solution import layout_cost
 from tests.brute_force import feasible_cases
 from tests.support import lp_bound
 from tests.towns import by_milp
@@ -23,7 +23,7 @@ def lattice(side, **options):
 def started(problem, thresholds):
     program = program_of(problem)
     lp = Simplex(problem, program)
-    lp.start_at(corner_near(program, thresholds))
+    lp.start_at(basis_near(program, thresholds))
     lp.limit(slice(None), problem.required, 1)
     return lp
 
@@ -43,7 +43,7 @@ INSTANCES = {
 @pytest.mark.parametrize("name", INSTANCES)
 def test_it_reaches_the_lp_bound_from_any_start_and_never_passes_it(name):
     instance = INSTANCES[name]()
-    expected, problem = lp_bound(instance), from_instance(instance).problem
+    expected, problem = lp_bound(instance), presolve(instance).problem
     shape = (problem.n_points, problem.levels)
     for start in (np.zeros(shape), np.random.default_rng(0).random(shape) * expected / problem.n_points):
         lp = started(problem, start)
@@ -54,7 +54,7 @@ def test_it_reaches_the_lp_bound_from_any_start_and_never_passes_it(name):
 def test_a_whole_layout_costs_what_its_chains_do():
     rng, checked = np.random.default_rng(1), 0
     for case in (case for case in feasible_cases(60) if len(set(case.p)) == 1):
-        problem = from_instance(case.instance()).problem
+        problem = presolve(case.instance()).problem
         lp = started(problem, np.zeros((problem.n_points, problem.levels)))
         for _ in range(8):
             is_open = problem.required | (rng.random(problem.n_sites) < 0.6)

@@ -33,8 +33,8 @@ def test_a_good_plan_in_any_order():
         ([0, 3], [0, 3], {}, "out of reach"),
         ([1], [1, -1], {}, "must be open"),
         ([0, 4], [0, -1], {}, "forbidden"),
-        ([0, 1], [0, 1], {"max_nests": 1}, "the limit is 1"),
-        ([0, 1], [0, 1], {"budget": 39_999}, "the budget is"),
+        ([0, 1], [0, 1], {"max_nests": 1}, "2 nests, but `max_nests` is 1"),
+        ([0, 1], [0, 1], {"budget": 39_999}, "`budget` is 39,999"),
         ([0, 1], [0, 1], {"claimed": 40_879}, "says that its plan costs"),
     ],
 )

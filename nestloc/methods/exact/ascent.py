@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.methods.exact import tuning
-from nestloc.methods.exact.duals import Cuts, Duals, Multipliers, Thresholds
-from nestloc.methods.kernels.packed import Packed, Part
-from nestloc.methods.kernels.site_step import STEPS_PER_SCALE, WARM_RESCALINGS, Primal, boost, new_primal
-from nestloc.methods.mathematics.location import choose_sites
+from nestloc.methods.exact.duals import Cuts, Duals, MixedChains, PricedThresholds, Thresholds
+from nestloc.methods.kernels.opening.site_step import STEPS_PER_EPOCH, WARM_EPOCHS, Primal, first_scale, new_primal
+from nestloc.methods.kernels.problem import Part, Problem
+from nestloc.methods.mathematics.subproblems import Multipliers, choose_sites
 from nestloc.problem.arrays import Bools, Floats
 
 
@@ -28,34 +28,38 @@ class Bound(NamedTuple):
     reduced: Floats
     cuts: Cuts
 
+    @classmethod
+    def unknown(cls) -> "Bound":
+        nothing = np.empty(0)
+        return cls(-np.inf, nothing, nothing, Cuts(nothing, Multipliers(nothing, nothing)))
+
     def or_better(self, earlier: "Bound") -> "Bound":
         """The higher of two bounds. The layout is this one's, since z improves even when the bound dips."""
         return self if self.value >= earlier.value else earlier._replace(z=self.z)
 
-    def prices(self, problem: Packed) -> Floats:
+    def prices(self, problem: Problem) -> Floats:
         """Each site's cost, with the dual prices of the limits added."""
-        return np.maximum(self.reduced + np.bincount(problem.site, self.cuts.mu, problem.n_sites), 0.0)
+        return np.maximum(self.reduced + self.cuts.multipliers.paid_to_sites(problem), 0.0)
 
     def restricted(self, part: Part) -> "Bound":
         """The same bound after some sites were fixed."""
-        constant, mu, hour_price = self.cuts
-        cuts = Cuts(constant, mu[part.pairs], None if hour_price is None else hour_price[part.sites])
+        cuts = Cuts(self.cuts.constant, self.cuts.multipliers.restricted(part))
         return Bound(self.value, self.z[part.sites], self.reduced[part.sites], cuts)
 
 
-def rough_cuts(problem: Packed, z: Floats, scale: float, threads: int, should_stop: Callable[[], bool]) -> Cuts:
-    """A start for any failure law, from a short ascent as if nests failed independently, and like the open ones."""
+def warm_start(problem: Problem, z: Floats, scale: float, threads: int, should_stop: Callable[[], bool]) -> Multipliers:
+    """A start for any failure model, from a short ascent as if nests failed independently, and like the open ones."""
     p = np.average(problem.downtime, weights=z + 1e-9)
-    ascent = Ascent(problem._replace(p=np.full(problem.n_sites, min(p, 0.99)), law=None), z, scale, threads)
-    for _ in range((tuning.ROUGH_CAPACITY_CLIMBS if problem.capacitated else tuning.ROUGH_CLIMBS) - 1):
-        ascent.climb(should_stop)
-    return ascent.climb(should_stop).cuts
+    ascent = Ascent(problem._replace(p=np.full(problem.n_sites, min(p, 0.99)), joint=None), z, scale, threads)
+    for _ in range((tuning.WARM_START_CAPACITY_EPOCHS if problem.has_capacity else tuning.WARM_START_EPOCHS) - 1):
+        ascent.run_epoch(should_stop)
+    return ascent.run_epoch(should_stop).cuts.multipliers
 
 
 class Ascent:
     def __init__(
         self,
-        problem: Packed,
+        problem: Problem,
         z: Floats | Bools,
         scale: float,
         threads: int,
@@ -64,27 +68,34 @@ class Ascent:
         """Start at the layout `z`. `scale` is a rough cost per point, which sizes the first steps."""
         self.problem, self._scale, self._threads = problem, scale, threads
         self._primal = new_primal(z)
-        rough = None if problem.equal_p else rough_cuts(problem, self._primal.z, scale, threads, should_stop)
-        self._duals, self._climbs = _duals(problem, threads, rough), 0 if rough is None else WARM_RESCALINGS
+        self._duals: Duals
+        if not problem.equal_p:
+            start = warm_start(problem, self._primal.z, scale, threads, should_stop)
+            self._duals = MixedChains(problem, threads, start)
+        elif problem.has_capacity:
+            self._duals = PricedThresholds(problem, np.zeros(problem.n_sites))
+        else:
+            self._duals = Thresholds(problem, threads)
+        self._epochs = 0 if problem.equal_p else WARM_EPOCHS
 
-    def climb(self, should_stop: Callable[[], bool]) -> Bound:
-        """Take some steps, and return the bound at their end, with the mean z along the way."""
+    def run_epoch(self, should_stop: Callable[[], bool]) -> Bound:
+        """Take one epoch of steps, and return the bound at their end, with the mean z along the way."""
         problem, primal = self.problem, self._primal
-        mean_step = self._duals.rescale(boost(self._scale, self._climbs))
-        self._climbs += 1
+        mean_step = self._duals.rescale(first_scale(self._scale, self._epochs))
+        self._epochs += 1
         sums = np.zeros((len(self._duals.batches), problem.n_sites, 2))
         primal.total[:] = primal.z
         taken = 0
-        while taken < STEPS_PER_SCALE and not should_stop():
+        while taken < STEPS_PER_EPOCH and not should_stop():
             taken += self._duals.advance(primal, sums, mean_step)
         cuts = self._duals.cuts()
-        location = choose_sites(problem, cuts.mu, cuts.hour_price)
+        location = choose_sites(problem, cuts.multipliers)
         return Bound(float(cuts.constant.sum()) + location.value, primal.total / (taken + 1), location.reduced, cuts)
 
     @property
     def thresholds(self) -> Floats | None:
         """By point and level, where they stand for the multipliers."""
-        return self._duals.dual[1] if isinstance(self._duals, Thresholds) else None
+        return self._duals.values if isinstance(self._duals, Thresholds) else None
 
     def restricted(self, part: Part, threads: int | None = None) -> "Ascent":
         """An ascent that carries on from here on a part of the problem."""
@@ -94,14 +105,3 @@ class Ascent:
         *by_site, prices = self._primal
         smaller._primal = Primal._make([*(array[part.sites] for array in by_site), prices.copy()])
         return smaller
-
-
-def _duals(problem: Packed, threads: int, rough: Cuts | None) -> Duals:
-    """Thresholds where all probabilities are equal. Else a mix of chains, which needs a `rough` start."""
-    if not problem.capacitated:
-        return Thresholds(problem, threads) if rough is None else Multipliers(problem, threads, rough.mu)
-    from nestloc.methods.exact.capacity.duals import CapacityMix, CapacityThresholds
-
-    if rough is None or rough.hour_price is None:
-        return CapacityThresholds(problem, np.zeros(problem.n_sites))
-    return CapacityMix(problem, rough.mu, rough.hour_price)

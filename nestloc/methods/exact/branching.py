@@ -6,7 +6,7 @@ from nestloc.methods.exact import tuning
 from nestloc.problem.arrays import Floats, Ints
 
 
-class Estimates:
+class Pseudocosts:
     """How much closing and opening each site has raised a bound, per unit that its z had to move (pseudocosts)."""
 
     def __init__(self, n_sites: int) -> None:
@@ -45,5 +45,5 @@ class RoundingPace:
         self._next = self._nodes + (0 if improved else min(self._nodes // 4, tuning.LONGEST_ROUNDING_PAUSE))
 
 
-def is_whole(z: Floats) -> bool:
-    return bool(np.minimum(z, 1 - z).max() < tuning.WHOLE)
+def is_integral(z: Floats) -> bool:
+    return bool(np.minimum(z, 1 - z).max() < tuning.INTEGRAL)

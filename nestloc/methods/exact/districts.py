@@ -6,17 +6,17 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import eigsh
 
 from nestloc.methods.exact.ascent import Bound
-from nestloc.methods.kernels.packed import Packed
+from nestloc.methods.kernels.problem import Problem
 from nestloc.problem.arrays import Floats, Ints
 
 
-def label_districts(problem: Packed, bound: Bound, nests: int) -> Ints:
+def label_districts(problem: Problem, bound: Bound, nests: int) -> Ints:
     """Halve the points until each district has about so many nests. Borders avoid fractional sites."""
-    z, point = bound.z, problem.point_of_pair()
-    tie = (bound.cuts.mu + 1e-3 * bound.cuts.mu.mean() + 1e-12) * (z * (1 - z) + 0.05 * z)[problem.site]
+    z, mu, point = bound.z, bound.cuts.multipliers.mu, problem.point_of_pair()
+    tie = (mu + 1e-3 * mu.mean() + 1e-12) * (z * (1 - z) + 0.05 * z)[problem.site]
     live = z[problem.site] > 0.01
     rank = live.cumsum()
-    live &= (rank - (rank - live)[problem.start[point]] <= 20) | (bound.cuts.mu > 0)  # Sparse even with no radius.
+    live &= (rank - (rank - live)[problem.start[point]] <= 20) | (mu > 0)  # Sparse even with no radius.
     ties = sparse.csr_array((tie[live], (point[live], problem.site[live])), (problem.n_points, problem.n_sites))
     worth = ties @ (z / np.maximum(ties.sum(axis=0), 1e-300))  # Each point's share of the nests.
 

@@ -1,4 +1,4 @@
-"""The points' side of the dual ascent, in its two forms: for equal and for unequal failure probabilities."""
+"""The points' half of an ascent step, in its two forms: for equal and for unequal failure probabilities."""
 
 from typing import NamedTuple, Protocol
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from nestloc.methods.exact import tuning
 from nestloc.methods.kernels import chain_mix
+from nestloc.methods.kernels.capacity.prices import HourPrices, move_prices
 from nestloc.methods.kernels.chains import thresholds
-from nestloc.methods.kernels.packed import END, Packed, Part
-from nestloc.methods.kernels.site_step import STEPS_PER_SCALE, Primal, move_sites, step_sizes
-from nestloc.methods.mathematics.chains import PricedChains
-from nestloc.methods.runtime.threads import Batches
-from nestloc.problem.arrays import Floats
+from nestloc.methods.kernels.opening.site_step import STEPS_PER_EPOCH, Primal, move_sites, step_sizes
+from nestloc.methods.kernels.problem import END, Part, Problem
+from nestloc.methods.kernels.threads import Batches
+from nestloc.methods.mathematics.subproblems import ChainPricer, Multipliers, PricedFlights
+from nestloc.problem.arrays import Floats, Ints
 
 _THREADED_PAIRS = 60_000
 """With fewer pairs, a step of the thresholds is over before a second thread could start."""
@@ -20,119 +21,162 @@ _THREADED_MIX_PAIRS = 3_000
 
 
 class Cuts(NamedTuple):
-    """For every layout z, point i costs at least `constant[i] - sum_j mu[i, j] z[j]`; `mu` is by pair."""
+    """For every layout z, point i costs at least `constant[i] - sum_j mu[i, j] z[j]`, its priced hours included."""
 
     constant: Floats
-    mu: Floats
-    hour_price: Floats | None = None
-    """Under capacity, lambda by site. The cost in the cut then includes the point's hours at these prices."""
+    multipliers: Multipliers
 
 
 class Duals(Protocol):
     batches: Batches
 
-    def advance(self, primal: Primal, sums: Floats, least_inertia: float) -> int:
+    def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
         """Move the multipliers and then z, once or more. Returns how often. `sums` is working memory."""
 
     def cuts(self) -> Cuts:
         """The cuts of the present multipliers."""
 
-    def rescale(self, boost: float) -> float:
-        """Fit the step sizes to the multipliers, as if each were greater by `boost`. Returns the mean step."""
+    def rescale(self, least_size: float) -> float:
+        """Fit the step sizes to the multipliers, as if each were greater by `least_size`. Returns the mean step."""
 
     def restricted(self, part: Part, threads: int) -> "Duals":
         """The same multipliers on a part of the problem."""
 
 
-def cuts_of_thresholds(problem: Packed, weights: Floats, values: Floats) -> Cuts:
-    cuts = Cuts(np.empty(problem.n_points), np.zeros(len(problem.site)))
-    thresholds.threshold_cuts(problem, weights, values, cuts.constant, cuts.mu)
-    return cuts
+def cuts_of_thresholds(problem: Problem, weights: Floats, values: Floats) -> Cuts:
+    constant, mu = np.empty(problem.n_points), np.zeros(len(problem.site))
+    thresholds.threshold_cuts(problem, weights, values, constant, mu)
+    return Cuts(constant, Multipliers(mu, np.zeros(problem.n_sites)))
 
 
 class Thresholds:
     """Equal probabilities: L numbers per point stand for all its multipliers."""
 
-    def __init__(self, problem: Packed, threads: int, values: Floats | None = None) -> None:
+    def __init__(self, problem: Problem, threads: int, values: Floats | None = None) -> None:
         self._problem = problem
         self.batches = Batches(problem, threads, least_pairs=_THREADED_PAIRS // 2)
-        self._weights = thresholds.level_weights(problem)
-        self._values = np.zeros((problem.n_points, problem.levels)) if values is None else values
-        self._steps = np.zeros_like(self._values)
+        self.values = np.zeros((problem.n_points, problem.levels)) if values is None else values
+        self._weights, self._steps = thresholds.level_weights(problem), np.zeros_like(self.values)
 
-    @property
-    def dual(self) -> tuple[Floats, Floats, Floats]:
-        """As the kernels take them: the levels' weights, the thresholds, and their steps."""
-        return self._weights, self._values, self._steps
-
-    def advance(self, primal: Primal, sums: Floats, least_inertia: float) -> int:
-        problem, dual = self._problem, self.dual
+    def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
+        problem, dual = self._problem, (self._weights, self.values, self._steps)
         if len(problem.site) < _THREADED_PAIRS:  # A step is then over too soon to be worth a call of its own.
-            thresholds.many_steps(problem, dual, primal, sums, least_inertia, STEPS_PER_SCALE)
-            return STEPS_PER_SCALE
+            thresholds.many_steps(problem, dual, primal, sums, least_inverse_step, STEPS_PER_EPOCH)
+            return STEPS_PER_EPOCH
         self.batches.run(
             lambda batch, first, last: thresholds.move_thresholds(
-                problem, first, last, dual, primal.z, primal.awake, sums[batch]
+                problem, first, last, dual, primal.z, primal.active, sums[batch]
             )
         )
-        move_sites(problem, primal, sums, least_inertia)
+        move_sites(problem, primal, sums, least_inverse_step)
         return 1
 
     def cuts(self) -> Cuts:
-        return cuts_of_thresholds(self._problem, self._weights, self._values)
+        return cuts_of_thresholds(self._problem, self._weights, self.values)
 
-    def rescale(self, boost: float) -> float:
-        """No threshold does better below its nearest site, which may be a long climb from 0."""
+    def rescale(self, least_size: float) -> float:
+        """No threshold does better below its cheapest site, which may be a long way from 0."""
         problem, start = self._problem, self._problem.start
-        nearest = np.append(problem.cost, 0.0)[start[:-1]] * (start[:-1] < start[1:])
-        lowest = self._weights * np.minimum(nearest, problem.crew)[:, None]
-        np.maximum(self._values, lowest, out=self._values)
-        self._steps = tuning.THRESHOLD_STEP * step_sizes(self._values - lowest, boost)
+        cheapest = np.append(problem.cost, 0.0)[start[:-1]] * (start[:-1] < start[1:])
+        lowest = self._weights * np.minimum(cheapest, problem.crew)[:, None]
+        np.maximum(self.values, lowest, out=self.values)
+        self._steps = tuning.THRESHOLD_STEP * step_sizes(self.values - lowest, least_size)
         return float(self._steps.mean())
 
     def restricted(self, part: Part, threads: int) -> "Thresholds":
-        return Thresholds(part.problem, threads, self._values[part.points])
+        return Thresholds(part.problem, threads, self.values[part.points])
 
 
-class Multipliers:
-    """Any probabilities: one multiplier per pair."""
+class PricedThresholds(Thresholds):
+    """Equal probabilities under capacity: the same thresholds, on the problem at the present prices of hours.
 
-    def __init__(self, problem: Packed, threads: int, mu: Floats) -> None:
-        self._problem = problem
-        self.batches = Batches(problem, threads, least_pairs=_THREADED_MIX_PAIRS)
-        self._pricers = [PricedChains(problem) for _ in range(len(self.batches))]
-        self._mix = chain_mix.new_mix(problem, mu)
-        self._values = np.zeros(problem.n_points)
-        self._chains = np.empty((problem.n_points, problem.levels), np.int64)
+    Given the thresholds, each site's best price is that of a knapsack: the one at which it is offered just its
+    capacity. The price takes a damped Newton step towards that, whether the site is open or not.
+    """
 
-    def advance(self, primal: Primal, sums: Floats, least_inertia: float) -> int:
-        def work(batch: int, first: int, last: int) -> None:
-            self._price(batch, first, last)
-            chain_mix.move_multipliers(self._problem, first, last, self._mix, primal.z, sums[batch])
+    def __init__(self, problem: Problem, price: Floats, values: Floats | None = None) -> None:
+        self._price, self._flights, self._least_hours = price, PricedFlights(problem, price), _usual_hours(problem)
+        super().__init__(self._flights.priced, 1, values)
 
-        self.batches.run(work)
-        move_sites(self._problem, primal, sums, least_inertia)
+    def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
+        problem, dual = self._problem, (self._weights, self.values, self._steps)
+        before, offered, paid = self.values.copy(), np.zeros(problem.n_sites), sums[0, :, 0]
+        thresholds.move_thresholds(problem, 0, problem.n_points, dual, primal.z, primal.active, sums[0])
+        thresholds.offered_hours(problem, self._flights.order, dual, before, primal.z, offered)
+        for_hours = self._price * problem.capacity
+        pull = tuning.PRICE_STEP * (paid + tuning.PRICE_FLOOR * least_inverse_step + tuning.PRICE_GROWTH * for_hours)
+        size = np.maximum(np.maximum(offered, problem.capacity), self._least_hours)
+        self._price = np.maximum(self._price + pull * (offered - problem.capacity) / size**2, 0.0)
+        paid += for_hours
+        move_sites(problem, primal, sums, least_inverse_step)
+        self._flights.reprice(self._price)
         return 1
 
     def cuts(self) -> Cuts:
-        self.batches.run(self._price)
-        return Cuts(self._values.copy(), self._mix.mu.copy())
+        constant, (sorted_mu, _) = super().cuts()
+        mu = np.empty_like(sorted_mu)
+        mu[self._flights.order] = sorted_mu
+        return Cuts(constant, Multipliers(mu, self._price.copy()))
 
-    def rescale(self, boost: float) -> float:
-        chain_mix.rescale(self._problem, self._mix, boost)
-        return float(self._mix.step.mean())
+    def restricted(self, part: Part, threads: int) -> "PricedThresholds":
+        return PricedThresholds(part.problem, self._price[part.sites], self.values[part.points])
 
-    def restricted(self, part: Part, threads: int) -> "Multipliers":
-        smaller = Multipliers(part.problem, threads, self._mix.mu[part.pairs])
-        carry_mix(self._mix, smaller._mix, part)
+
+class MixedChains:
+    """Any probabilities: one multiplier per pair, which follows a mix of the point's chains.
+
+    The steps change `multipliers` in place.
+    """
+
+    def __init__(self, problem: Problem, threads: int, multipliers: Multipliers) -> None:
+        self._problem, self.multipliers = problem, multipliers
+        self._mix, self._prices = chain_mix.new_mix(problem, multipliers.mu), None
+        if problem.has_capacity:  # Each point then moves the prices for the next, so they take turns on one thread.
+            self._prices = HourPrices(
+                multipliers.hour_price, np.zeros(problem.n_sites), np.zeros(self._mix.chain.shape)
+            )
+            threads = 1
+        self.batches = Batches(problem, threads, least_pairs=_THREADED_MIX_PAIRS)
+        self._pricer = ChainPricer(problem, self.batches, multipliers.hour_price)
+
+    def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
+        def follow(batch: int, first: int, last: int) -> None:
+            self.follow(self._pricer.chains, first, last, primal.z, sums[batch])
+
+        self._pricer.solve(self.multipliers, then=follow)
+        move_sites(self._problem, primal, sums, least_inverse_step)
+        return 1
+
+    def follow(self, chains: Ints, first: int, last: int, z: Floats, sums: Floats) -> None:
+        """Add these chains to the mixes of the points `first:last`, and move their multipliers."""
+        chain_mix.admit_chains(self._problem, first, last, self._mix, chains)
+        if self._prices:
+            move_prices(self._problem, self._mix, self._prices, z, sums)
+        else:
+            chain_mix.move_multipliers(self._problem, first, last, self._mix, z, sums)
+
+    def cuts(self) -> Cuts:
+        self._pricer.solve(self.multipliers)
+        chain_mix.admit_chains(self._problem, 0, self._problem.n_points, self._mix, self._pricer.chains)
+        return Cuts(self._pricer.values.copy(), Multipliers(*(array.copy() for array in self.multipliers)))
+
+    def rescale(self, least_size: float, factor: float = 1.0) -> float:
+        """A price's step is sized so that it pulls on z about as hard as the site's multipliers do together."""
+        problem, mix = self._problem, self._mix
+        chain_mix.rescale(problem, mix, least_size, factor)
+        if self._prices:
+            pull = np.bincount(problem.site, mix.step[problem.point_of_pair()] * (mix.mu > 0), problem.n_sites)
+            pull = pull + mix.step.mean() + tuning.PRICE_GROWTH * self._prices.price * problem.capacity
+            self._prices.step[:] = pull / np.maximum(problem.capacity, _usual_hours(problem)) ** 2
+        return float(mix.step.mean())
+
+    def restricted(self, part: Part, threads: int) -> "MixedChains":
+        smaller = MixedChains(part.problem, threads, self.multipliers.restricted(part))
+        _carry_mix(self._mix, smaller._mix, part)
         return smaller
 
-    def _price(self, batch: int, first: int, last: int) -> None:
-        self._pricers[batch].solve(first, last, self._mix.mu, self._values, self._chains)
-        chain_mix.admit_chains(self._problem, first, last, self._mix, self._chains)
 
-
-def carry_mix(old: chain_mix.Mix, new: chain_mix.Mix, part: Part) -> None:
+def _carry_mix(old: chain_mix.ChainMix, new: chain_mix.ChainMix, part: Part) -> None:
     """Keep the chains that lost no site, at the front of their mix, and share out the weight of the rest."""
     renumbered = np.full(len(old.mu) + 1, END, np.int32)
     renumbered[part.pairs] = np.arange(len(part.pairs))
@@ -147,3 +191,8 @@ def carry_mix(old: chain_mix.Mix, new: chain_mix.Mix, part: Part) -> None:
     new.weight[front] = weight / np.bincount(point, weight)[point]
     used = new.chain != END
     new.x[:] = np.bincount(new.chain[used], np.broadcast_to(new.weight[..., None], used.shape)[used], len(new.x))
+
+
+def _usual_hours(problem: Problem) -> float:
+    """Of a pair. It stands in for a capacity near 0, whose price would otherwise take steps of any size."""
+    return float(problem.hours.sum() / max(len(problem.hours), 1)) or 1.0

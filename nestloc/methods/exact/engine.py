@@ -9,15 +9,14 @@ docs/engine.md derives each stage, and `tuning.py` holds their decisions.
 """
 
 import dataclasses
+import functools
 import itertools
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from nestloc.methods.exact import tuning
 from nestloc.methods.exact.ascent import Ascent, Bound
-from nestloc.methods.exact.duals import Cuts
 from nestloc.methods.exact.incumbent import Incumbent
 from nestloc.methods.exact.parts import Parts
 from nestloc.methods.exact.regions import label_regions
@@ -25,7 +24,8 @@ from nestloc.methods.exact.rounding import round_and_search
 from nestloc.methods.exact.simplex_tree import SimplexTree
 from nestloc.methods.exact.tree import Tree
 from nestloc.methods.exact.windows import Windows
-from nestloc.methods.kernels.packed import Packed, Part
+from nestloc.methods.kernels.problem import Part, Problem
+from nestloc.methods.mathematics.solution import Solution, from_layout
 from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.problem.arrays import Bools, Floats
 
@@ -50,27 +50,39 @@ class Control:
 
 
 class Engine:
-    def __init__(self, problem: Packed, start: Bools, control: Control, ascent: Ascent | None = None) -> None:
-        """`start` is a feasible layout."""
-        self.best = Incumbent(problem, start, control.gap)
-        self._control = control
+    def __init__(
+        self, problem: Problem, first: Solution | None, control: Control, ascent: Ascent | None = None
+    ) -> None:
+        """`ascent` is one to carry on from."""
+        self.best, self._control = Incumbent(problem, first, control.gap), control
         self._rng = np.random.default_rng(control.seed)
-        self._ascent = ascent or Ascent(
-            problem, start, self.best.cost / problem.n_points, control.threads, control.should_stop
-        )
-        self._bound = Bound(-math.inf, start.astype(np.float64), np.empty(0), Cuts(np.empty(0), np.empty(0)))
+        self._bound = Bound.unknown()
+        if ascent is not None:
+            self._ascent = ascent
 
     def work(self) -> Iterator[None]:
         """Yield after each small piece of work, until `best` is proven."""
-        for stage in (self._ascend, self._split, self._cut_up, self._branch):
-            if not self.best.proven:
+        for stage in self._stages():
+            if not self._is_done():
                 yield from stage()
 
+    def _is_done(self) -> bool:
+        return self.best.proven or self.best.gap_closed
+
+    def _stages(self) -> list[Callable[[], Iterator[None]]]:
+        return [self._ascend, self._split, self._decompose, self._branch]
+
+    @functools.cached_property
+    def _ascent(self) -> Ascent:
+        best, control = self.best, self._control
+        scale = best.cost / best.problem.n_points
+        return Ascent(best.problem, best.is_open, scale, control.threads, control.should_stop)
+
     def _ascend(self) -> Iterator[None]:
-        """Stage 1: climb until the bound stalls. Now and then, round z into a plan and fix settled sites."""
+        """Stage 1: ascend until the bound stalls. Now and then, round z into a plan and fix settled sites."""
         best, history, next_rounding = self.best, [], tuning.FIRST_ROUNDING
         for turn in itertools.count(1):
-            self._climb()
+            self._run_epoch()
             while self._control.should_stop():  # Hand back the new bound before any more work.
                 yield
             history.append(self._bound.value)
@@ -87,20 +99,20 @@ class Engine:
     def _split(self) -> Iterator[None]:
         """Stage 2: prove independent regions one by one, so that their trees add up instead of multiplying."""
         best, problem = self.best, self.best.problem
-        if problem.limited:
+        if problem.opening.limits_totals:
             return
         regions = Parts(best, self._bound, label_regions(problem), self._solve_region)
         if regions.largest_open() < tuning.REGION_SHARE * problem.n_points:
             layout = best.is_open
             for _ in regions.work(1, 1, self._control.should_stop):
                 if (regions.layout != layout).any():
-                    best.offer(layout := regions.layout.copy())
+                    best.offer_layout(layout := regions.layout.copy())
                 best.raise_bound(regions.bound)
                 yield
                 if best.proven:
                     return
 
-    def _cut_up(self) -> Iterator[None]:
+    def _decompose(self) -> Iterator[None]:
         """Stage 3: windows for the plan and districts for the bound, larger ones as they are spent."""
         windows, districts = tuning.WINDOW_NESTS, tuning.DISTRICT_NESTS
         while self._large and not self.best.proven:
@@ -135,8 +147,8 @@ class Engine:
         undecided = np.minimum(z, 1 - z).sum() > tuning.LARGE_UNDECIDED * tuning.LARGE_NESTS
         return not self._control.helping and z.sum() > tuning.LARGE_NESTS and undecided
 
-    def _climb(self) -> None:
-        self._bound = self._ascent.climb(self._control.should_stop).or_better(self._bound)
+    def _run_epoch(self) -> None:
+        self._bound = self._ascent.run_epoch(self._control.should_stop).or_better(self._bound)
         self.best.raise_bound(self._bound.value)
 
     def _round(self, z: Floats) -> None:
@@ -156,15 +168,15 @@ class Engine:
                 return
 
     def _sweep(self, nests: int) -> Iterator[None]:
-        """Cover the map with windows once, mend the seams between them, and climb a little."""
+        """Cover the map with windows once, search along their borders, and ascend a little."""
         best, control = self.best, self._control
         windows = Windows(best, self._ascent, self._bound, self._solve_window, self._rng)
         for solved in windows.sweep(nests, control.threads):
             control.nodes += solved
             yield
-        best.offer(SwapSearch(best.problem, control.should_stop).improve(best.is_open))
-        for _ in range(tuning.CLIMBS_PER_SWEEP):
-            self._climb()
+        best.offer_layout(SwapSearch(best.problem, control.should_stop).improve(best.is_open))
+        for _ in range(tuning.EPOCHS_PER_SWEEP):
+            self._run_epoch()
             yield
 
     def _prove_districts(self, nests: int) -> Iterator[None]:
@@ -189,7 +201,7 @@ class Engine:
                 return
 
     def _solve_region(self, part: Part, start: Bools) -> tuple[Incumbent, Iterator[None]]:
-        engine = Engine(part.problem, start, self._control, self._ascent.restricted(part))
+        engine = Engine(part.problem, from_layout(part.problem, start), self._control, self._ascent.restricted(part))
         return engine.best, engine.work()
 
     def _solve_window(self, ascent: Ascent, start: Bools) -> Bools:
@@ -205,12 +217,12 @@ class Engine:
 
     def _helper(self, ascent: Ascent, start: Bools) -> "Engine":
         control = dataclasses.replace(self._control, threads=1, helping=True, nodes=0)
-        return Engine(ascent.problem, start, control, ascent)
+        return Engine(ascent.problem, from_layout(ascent.problem, start), control, ascent)
 
 
 def has_stalled(history: list[float], cost: float, large: bool) -> bool:
-    """Whether the latest climbs closed too little of the gap. `history` has the bound after each."""
+    """Whether the latest epochs closed too little of the gap. `history` has the bound after each."""
     rise = history[-1] - history[int(len(history) * (1 - tuning.STALL_WINDOW)) - 1]
     gap = cost - history[-1]
     enough = min(tuning.LARGE_STALL_SHARE * gap, tuning.LARGE_STALL_COST * cost) if large else tuning.STALL_SHARE * gap
-    return len(history) >= tuning.LEAST_CLIMBS and rise <= enough
+    return len(history) >= tuning.LEAST_EPOCHS and rise <= enough

@@ -1,48 +1,30 @@
 """`--method exact`."""
 
-from collections.abc import Callable, Iterator
-
 from nestloc.methods.exact.engine import Control, Engine
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.runtime.task import Task
+from nestloc.problem.result import StoppedBy
 
 
-def run_method(task: Task, run: Run) -> str:
+def run_method(task: Task, run: Run) -> StoppedBy:
     options = task.options
     control = Control(options.gap, options.cores, options.seed, run.should_stop, most_nodes=options.max_iterations)
-    work, hand_over = (_under_capacity if task.problem.capacitated else _plain)(task, run, control)
-    run.solver = "highs"
+    if task.problem.has_capacity:
+        from nestloc.methods.exact.capacity.engine import CapacityEngine
 
-    def report() -> str | None:
-        hand_over()
+        engine: Engine = CapacityEngine(task.problem, task.first, control, task.cover)
+    else:
+        engine = Engine(task.problem, task.first, control)
+    run.solver = "highs"  # What it calls if it needs a MILP solver.
+
+    def report() -> StoppedBy | None:
+        if engine.best.solution and engine.best.cost < run.cost:
+            run.offer(engine.best.solution._replace(is_open=engine.best.layout()))
+        run.raise_bound(engine.best.bound)
         run.record_news()
-        return run.stop_reason() or ("max_iterations" if control.spent else None)
+        return run.stop_reason() or (StoppedBy.MAX_ITERATIONS if control.spent else None)
 
-    reason = report()
+    reason, work = report(), engine.work()
     while reason is None and next(work, False) is None:
         reason = report()
-    return reason or report() or "gap"
-
-
-def _plain(task: Task, run: Run, control: Control) -> tuple[Iterator[None], Callable[[], None]]:
-    """The engine's work, and what gives the run its best plan and bound."""
-    engine = Engine(task.problem, task.feasible, control)
-
-    def hand_over() -> None:
-        if engine.best.cost < run.cost:
-            run.offer(engine.best.layout(), engine.best.cost)
-        run.raise_bound(engine.best.bound)
-
-    return engine.work(), hand_over
-
-
-def _under_capacity(task: Task, run: Run, control: Control) -> tuple[Iterator[None], Callable[[], None]]:
-    from nestloc.methods.exact.capacity.engine import CapacityEngine
-
-    engine = CapacityEngine(task.problem, task.feasible, task.loaded, control)
-
-    def hand_over() -> None:
-        run.offer_loaded(engine.best.plan)
-        run.raise_bound(engine.best.bound)
-
-    return engine.work(), hand_over
+    return reason or report() or StoppedBy.GAP

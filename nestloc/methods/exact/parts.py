@@ -15,9 +15,9 @@ import numpy as np
 from nestloc.methods.exact import tuning
 from nestloc.methods.exact.ascent import Bound
 from nestloc.methods.exact.incumbent import Incumbent
-from nestloc.methods.kernels.packed import Part, ranges, restrict
-from nestloc.methods.mathematics.chains import assign
-from nestloc.methods.runtime.threads import each
+from nestloc.methods.kernels.problem import Part, restrict
+from nestloc.methods.kernels.threads import each
+from nestloc.methods.mathematics.solution import assign
 from nestloc.problem.arrays import Bools, Ints
 
 PartSolver = Callable[[Part, Bools], tuple[Incumbent, Iterator[None]]]
@@ -45,8 +45,8 @@ class Parts:
     def __init__(self, best: Incumbent, bound: Bound, labels: Ints, solve: PartSolver) -> None:
         """`labels` says which part each point is in."""
         problem = self._problem = best.problem
-        self._solve, self._mu, self._start = solve, bound.cuts.mu, best.is_open
-        self._load = np.bincount(problem.site, self._mu, problem.n_sites)
+        self._solve, self._mu, self._start = solve, bound.cuts.multipliers.mu, best.is_open
+        self._paid = np.bincount(problem.site, self._mu, problem.n_sites)
         self._pairs = np.bincount(problem.site, minlength=problem.n_sites)
         # The prices stand in for the limits, so the parts need no limits of their own.
         self._price = np.where(problem.required, 0.0, bound.prices(problem))
@@ -58,7 +58,7 @@ class Parts:
         of_pair, site = self._labels[problem.point_of_pair()], problem.site
         share = self._share(site, self._mu, 1.0) * self._price[site]
         self._bounds = np.bincount(self._labels, bound.cuts.constant)
-        self._bounds += np.bincount(of_pair, (share - self._mu) * (self._price < self._load)[site], len(self._bounds))
+        self._bounds += np.bincount(of_pair, (share - self._mu) * (self._price < self._paid)[site], len(self._bounds))
         self._costs = np.bincount(self._labels, assign(problem, best.is_open)[0])
         self._costs += np.bincount(of_pair, share * best.is_open[site], len(self._bounds))
         self._rest = bound.value - self._bounds.sum()
@@ -102,7 +102,7 @@ class Parts:
                 self.layout[proof.part.sites[proof.owned]] = proof.best.layout()[proof.owned]
                 if proof.finished or self._costs[label] <= self._bounds[label]:
                     del proofs[label]
-                else:  # The root: a gap that is wide also closes slowly.
+                else:  # The square root, since a wide gap also closes slowly.
                     heapq.heappush(
                         queue, ((proof.turns + 1) / (self._costs[label] - self._bounds[label]) ** 0.5, label)
                     )
@@ -111,21 +111,19 @@ class Parts:
     def _unproven(self) -> Ints:
         return np.flatnonzero(self.gaps > 1e-9 * self._costs)
 
-    def _share(self, site: Ints, load: np.ndarray, pairs: np.ndarray | float) -> np.ndarray:
+    def _share(self, site: Ints, paid: np.ndarray, pairs: np.ndarray | float) -> np.ndarray:
         """The share of a site's price that falls on some of its pairs: their multipliers, and part of the rest."""
-        total, price = self._load[site], self._price[site]
+        total, price = self._paid[site], self._price[site]
         by_count = pairs / self._pairs[site]
-        by_load = np.divide(load, total, out=by_count.copy(), where=total > 0)
+        by_paid = np.divide(paid, total, out=by_count.copy(), where=total > 0)
         unpaid = np.divide(price - total, price, out=np.zeros(len(site)), where=price > total)
-        return by_load + tuning.UNPAID_EVENLY * unpaid * (by_count - by_load)
+        return by_paid + tuning.UNPAID_EVENLY * unpaid * (by_count - by_paid)
 
     def _begin(self, label: int) -> _Proof:
         problem, points = self._problem, self._by_part[self._edges[label] : self._edges[label + 1]]
-        sites = np.unique(problem.site[ranges(problem.start, points)[0]])
-        part = restrict(problem, points, sites, problem.required)
+        sites = problem.sites_near(points)
+        part = restrict(problem, sites, points)
         local = part.problem.site
         share = self._share(sites, np.bincount(local, self._mu[part.pairs]) + 0.0, np.bincount(local))
-        part = part._replace(
-            problem=part.problem._replace(fixed=share * self._price[sites], max_nests=len(sites), budget=np.inf)
-        )
+        part = part._replace(problem=part.problem.without_totals(share * self._price[sites]))
         return _Proof(part, share > 0.5, *self._solve(part, self._start[sites]))

@@ -3,11 +3,11 @@
 import networkx as nx
 import numpy as np
 
-from nestloc.methods.kernels.packed import Packed
+from nestloc.methods.kernels.problem import Problem
 from nestloc.problem.arrays import Ints
 
 
-def label_regions(problem: Packed) -> Ints:
+def label_regions(problem: Problem) -> Ints:
     """The region of each point. Required sites tie nothing together."""
     free = ~problem.required[problem.site]
     point, site = problem.point_of_pair()[free], problem.site[free]

@@ -6,7 +6,7 @@ import numpy as np
 
 from nestloc.methods.exact import tuning
 from nestloc.methods.exact.incumbent import Incumbent
-from nestloc.methods.kernels.packed import Packed, restrict
+from nestloc.methods.kernels.problem import Problem, restrict
 from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.problem.arrays import Floats
 
@@ -18,27 +18,27 @@ def round_and_search(best: Incumbent, z: Floats, should_stop: Callable[[], bool]
     """
     problem = best.problem
     support = np.flatnonzero(best.is_open | (z > tuning.SUPPORT))
-    small = restrict(problem, np.arange(problem.n_points), support, problem.required).problem
+    small = restrict(problem, support).problem
     z = z[support]
-    if prices is not None and problem.limited:
+    if prices is not None and problem.opening.limits_totals:
         z = _priced_layout(small, z, prices[support], should_stop)
     layout = np.zeros(problem.n_sites, dtype=bool)
     layout[support] = SwapSearch(small, should_stop).from_fractions(z)
-    improved = best.offer(layout)
+    improved = best.offer_layout(layout)
     if improved and not should_stop():
-        best.offer(SwapSearch(problem, should_stop).improve(layout))
+        best.offer_layout(SwapSearch(problem, should_stop).improve(layout))
     return improved
 
 
-def _priced_layout(problem: Packed, z: Floats, prices: Floats, should_stop: Callable[[], bool]) -> Floats:
+def _priced_layout(problem: Problem, z: Floats, prices: Floats, should_stop: Callable[[], bool]) -> Floats:
     """Search without the limits but at their prices, marked up until the limits hold; z if they never do.
 
     Swaps alone cannot weigh a nest here against one there, or a dear nest against two cheap ones.
     """
     trial = z
     for markup in tuning.MARKUPS:
-        free = problem._replace(fixed=markup * prices, max_nests=problem.n_sites, budget=np.inf)
+        free = problem.without_totals(markup * prices)
         trial = SwapSearch(free, should_stop).from_fractions(trial).astype(np.float64)
-        if problem.allows(trial > 0):
+        if problem.opening.allows(trial > 0):
             return trial
     return z

@@ -7,13 +7,13 @@ import numpy as np
 
 from nestloc.methods.exact import tuning
 from nestloc.methods.kernels.chains import thresholds
-from nestloc.methods.kernels.packed import Packed
-from nestloc.methods.kernels.simplex.basis import OUT, Basis, Program, invert
+from nestloc.methods.kernels.problem import Problem
+from nestloc.methods.kernels.simplex.basis import OUT, Basis, LinearProgram, invert
 from nestloc.methods.kernels.simplex.pivots import Pricing, Ray, optimise
 from nestloc.problem.arrays import Bools, Floats, Ints
 
 
-class Corner(NamedTuple):
+class SavedBasis(NamedTuple):
     """A basis without what can be worked out again, for a waiting node to keep."""
 
     edge: Ints
@@ -24,14 +24,14 @@ class Corner(NamedTuple):
     is_open: Bools
 
 
-def program_of(problem: Packed) -> Program:
+def program_of(problem: Problem) -> LinearProgram:
     """A row for each level and point, in that order, and then one for each limit."""
     weights, kinks = thresholds.level_weights(problem), np.empty((problem.levels, len(problem.site)))
     thresholds.weighted_costs(problem, weights, kinks)
     dearest = float(problem.fixed.sum() + problem.dearest().sum()) or 1.0
     never = 1e3 * dearest  # The cap of a row that must be met.
     level, point, none = np.arange(problem.levels)[:, None], problem.point_of_pair(), problem.n_sites
-    caps = np.where(level < problem.fewest, never, weights[:, None] * problem.crew)
+    caps = np.where(level < problem.min_levels, never, weights[:, None] * problem.crew)
     below = kinks < caps[:, point]
     ends = np.bincount((level * problem.n_points + point)[below], minlength=caps.size).cumsum()
     site = np.insert(np.broadcast_to(problem.site, kinks.shape)[below], ends, none)
@@ -39,16 +39,17 @@ def program_of(problem: Packed) -> Program:
     floor, demand, size = start[:-1], np.repeat(level + 1.0, problem.n_points), np.ones(len(site))
 
     # A limit is a row of negative sizes. All its sites are inside, and its threshold is a price from 0 up.
-    for sizes, limit in ((np.ones(none), problem.max_nests), (problem.fixed, problem.budget)):
-        if limit < sizes.sum():
-            floor, demand = np.append(floor, len(site) + none), np.append(demand, -limit / sizes.max())
-            site, size = np.append(site, [*range(none), none, none]), np.append(size, [*-sizes / sizes.max(), 1, 1])
-            start, kink = np.append(start, len(site)), np.append(kink, [0.0] * (none + 1) + [never])
+    for sites, sizes, limit in problem.opening.rows():
+        floor, demand = np.append(floor, len(site) + len(sites)), np.append(demand, -limit / sizes.max())
+        site, size = np.append(site, [*sites, none, none]), np.append(size, [*-sizes / sizes.max(), 1, 1])
+        start, kink = np.append(start, len(site)), np.append(kink, [0.0] * (len(sites) + 1) + [never])
     start, floor, site = (array.astype(np.uint32) for array in (start, floor, site))
-    return Program(start, floor, demand, site, size, kink, np.append(problem.fixed, 0.0), 1e-13 * dearest / len(floor))
+    return LinearProgram(
+        start, floor, demand, site, size, kink, np.append(problem.fixed, 0.0), 1e-13 * dearest / len(floor)
+    )
 
 
-def corner_near(program: Program, values: Floats) -> Corner:
+def basis_near(program: LinearProgram, values: Floats) -> SavedBasis:
     """Each threshold at its nearest kink, and nothing basic. `values` are by point and level."""
     wanted, start = np.zeros(len(program.floor)), program.start.astype(np.int64)
     wanted[: values.size] = values.T.ravel()
@@ -56,13 +57,13 @@ def corner_near(program: Program, values: Floats) -> Corner:
     edge = np.clip(edge, program.floor, start[1:] - 1)
     edge -= (edge > program.floor) & (wanted - program.kink[edge - 1] < program.kink[edge] - wanted)
     nothing = np.empty(0, np.uint32)
-    return Corner(edge.astype(np.uint32), nothing, np.empty(0), nothing, np.zeros(len(program.fixed), bool))
+    return SavedBasis(edge.astype(np.uint32), nothing, np.empty(0), nothing, np.zeros(len(program.fixed), bool))
 
 
 class Simplex:
     """One thread's basis."""
 
-    def __init__(self, problem: Packed, program: Program) -> None:
+    def __init__(self, problem: Problem, program: LinearProgram) -> None:
         rows, sites = len(program.floor), len(program.fixed)
         self._program = program
         self._constant = float(problem.p[0] ** problem.levels * problem.crew.sum())
@@ -99,24 +100,24 @@ class Simplex:
         """The basic sites."""
         return int(self._basis.used[0])
 
-    def corner(self) -> Corner:
+    def save(self) -> SavedBasis:
         basis = self._basis
         rows, sites = basis.row_at[: self.size].copy(), basis.site_at[: self.size].copy()
-        return Corner(basis.edge.copy(), rows, basis.threshold[rows], sites, basis.z > 0.5)
+        return SavedBasis(basis.edge.copy(), rows, basis.threshold[rows], sites, basis.z > 0.5)
 
-    def start_at(self, corner: Corner) -> None:
-        basis, size = self._basis, len(corner.rows)
-        basis.edge[:], basis.threshold[:], basis.z[:] = corner.edge, self._program.kink[corner.edge], corner.is_open
-        basis.threshold[corner.rows], basis.used[0] = corner.thresholds, size
-        basis.row_at[:size], basis.site_at[:size] = corner.rows, corner.sites
+    def start_at(self, saved: SavedBasis) -> None:
+        basis, size = self._basis, len(saved.rows)
+        basis.edge[:], basis.threshold[:], basis.z[:] = saved.edge, self._program.kink[saved.edge], saved.is_open
+        basis.threshold[saved.rows], basis.used[0] = saved.thresholds, size
+        basis.row_at[:size], basis.site_at[:size] = saved.rows, saved.sites
         basis.row_slot[:], basis.site_slot[:] = OUT, OUT
-        basis.row_slot[corner.rows] = basis.site_slot[corner.sites] = np.arange(size)
+        basis.row_slot[saved.rows] = basis.site_slot[saved.sites] = np.arange(size)
         self._pricing.length[:] = 1.0
         if not invert(self._program, basis):  # With nothing basic, any kinks are a start.
-            self.start_at(corner._replace(rows=corner.rows[:0], thresholds=np.empty(0), sites=corner.sites[:0]))
+            self.start_at(saved._replace(rows=saved.rows[:0], thresholds=np.empty(0), sites=saved.sites[:0]))
 
     def copy(self, other: "Simplex") -> None:
-        """Start where another stands, which is quicker than from its corner."""
+        """Start where another stands, which is quicker than from a saved basis."""
         for mine, theirs in zip(self._basis[:-1], other._basis[:-1], strict=True):
             mine[:] = theirs
         self._basis.inverse[: self.size, : self.size] = other._basis.inverse[: self.size, : self.size]
@@ -136,5 +137,5 @@ class Simplex:
             value, unfinished = self.pivot(cutoff, tuning.PIVOTS_PER_INVERSE)
             if not unfinished or should_stop():
                 break
-            self.start_at(self.corner())
+            self.start_at(self.save())
         return value

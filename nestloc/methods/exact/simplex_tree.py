@@ -13,20 +13,20 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.methods.exact import tuning
-from nestloc.methods.exact.branching import Estimates, RoundingPace, is_whole, score
+from nestloc.methods.exact.branching import Pseudocosts, RoundingPace, is_integral, score
 from nestloc.methods.exact.incumbent import Incumbent
 from nestloc.methods.exact.rounding import round_and_search
-from nestloc.methods.exact.simplex import Corner, Simplex, corner_near, program_of
-from nestloc.methods.runtime.threads import each
+from nestloc.methods.exact.simplex import SavedBasis, Simplex, basis_near, program_of
+from nestloc.methods.kernels.threads import each
 from nestloc.problem.arrays import Bools, Floats
 
 
-class Node(NamedTuple):
+class LpNode(NamedTuple):
     bound: float
     order: int
     required: Bools
     allowed: Bools
-    corner: Corner | None
+    basis: SavedBasis | None
     """Where its LP ended. None: it starts from the root's."""
 
 
@@ -40,7 +40,7 @@ class Trial(NamedTuple):
 class Expansion(NamedTuple):
     """What a thread found. Only the calling thread changes the tree, so the same run always takes the same course."""
 
-    children: list[Node]
+    children: list[LpNode]
     trials: list[Trial]
     discarded: float
     """The least bound of the layouts that it gave up on."""
@@ -54,9 +54,9 @@ class SimplexTree:
         self._best, self._should_stop = best, should_stop
         program = program_of(best.problem)
         self._lps = [(Simplex(best.problem, program), Simplex(best.problem, program)) for _ in range(threads)]
-        self._root = corner_near(program, thresholds)
-        self._estimates, self._pace = Estimates(best.problem.n_sites), RoundingPace()
-        self._heap: list[Node] = []
+        self._root = basis_near(program, thresholds)
+        self._pseudocosts, self._pace = Pseudocosts(best.problem.n_sites), RoundingPace()
+        self._heap: list[LpNode] = []
         self._order = itertools.count(1)
 
     def explore(self) -> Iterator[None]:
@@ -79,32 +79,32 @@ class SimplexTree:
         lp.start_at(self._root)
         lp.limit(slice(None), required, 1)
         bound = max(lp.solve(self._best.cutoff, self._should_stop), self._best.bound)
-        self._root = lp.corner()
-        return Expansion([Node(bound, 0, required, np.ones_like(required), self._root)], [], math.inf, [lp.z])
+        self._root = lp.save()
+        return Expansion([LpNode(bound, 0, required, np.ones_like(required), self._root)], [], math.inf, [lp.z])
 
     def _take(self, found: Expansion) -> None:
         best = self._best
         best.discard(found.discarded)
         for trial in found.trials:
-            self._estimates.learn(*trial)
+            self._pseudocosts.learn(*trial)
         for child, z in zip(found.children, found.layouts, strict=True):
             if (child.required == child.allowed).all():  # One layout is left. It is either the best, or no better.
-                best.offer(child.required)
+                best.offer_layout(child.required)
                 continue
-            if child.bound < best.cutoff and (self._pace.is_due() or is_whole(z)):
+            if child.bound < best.cutoff and (self._pace.is_due() or is_integral(z)):
                 self._pace.note(round_and_search(best, z, self._should_stop))
             if child.bound >= best.cutoff:
                 best.discard(child.bound)
             else:
                 has_room = len(self._heap) * len(self._root.edge) < tuning.ROWS_HELD
                 heapq.heappush(
-                    self._heap, child._replace(order=-next(self._order), corner=child.corner if has_room else None)
+                    self._heap, child._replace(order=-next(self._order), basis=child.basis if has_room else None)
                 )
 
-    def _expand(self, node: Node, lps: tuple[Simplex, Simplex]) -> Expansion:
+    def _expand(self, node: LpNode, lps: tuple[Simplex, Simplex]) -> Expansion:
         """Fix what the reduced costs settle, choose a site, and solve both its branches."""
         (lp, spare), cutoff = lps, self._best.cutoff
-        lp.start_at(node.corner or self._root)
+        lp.start_at(node.basis or self._root)
         lp.limit(slice(None), node.required, node.allowed)
         value, free = lp.solve(cutoff, self._should_stop), node.allowed & ~node.required
         against = value + np.abs(lp.reduced)
@@ -122,18 +122,21 @@ class SimplexTree:
             spare.limit(site, side, side)
             bound = spare.solve(cutoff, self._should_stop)
             found.trials.append(Trial(site, side, lp.z[site], min(bound, cutoff) - value))
-            found.children.append(Node(max(bound, node.bound), 0, *limits, spare.corner()))
+            found.children.append(LpNode(max(bound, node.bound), 0, *limits, spare.save()))
             found.layouts.append(spare.z)
         return found
 
     def _choose(self, lp: Simplex, spare: Simplex, free: Bools, value: float, trials: list[Trial]) -> int:
         """The best of the promising sites. Those with too little history get some pivots on either side."""
         cutoff, z, sites = self._best.cutoff, lp.z, np.flatnonzero(free)
-        scores, pivots = self._estimates.scores(sites, z[sites], cutoff - value), int(tuning.TRIAL_PIVOTS * lp.size) + 5
+        scores, pivots = (
+            self._pseudocosts.scores(sites, z[sites], cutoff - value),
+            int(tuning.TRIAL_PIVOTS * lp.size) + 5,
+        )
         ranking = np.argsort(-scores, kind="stable")[: tuning.CANDIDATES]
         for rank in ranking:
             site = int(sites[rank])
-            if 1e-6 < z[site] < 1 - 1e-6 and not self._estimates.trusted(site) and not self._should_stop():
+            if 1e-6 < z[site] < 1 - 1e-6 and not self._pseudocosts.trusted(site) and not self._should_stop():
                 for side in (0, 1):
                     spare.copy(lp)
                     spare.limit(site, side, side)

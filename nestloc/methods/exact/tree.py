@@ -14,14 +14,14 @@ import numpy as np
 
 from nestloc.methods.exact import tuning
 from nestloc.methods.exact.ascent import Ascent, Bound
-from nestloc.methods.exact.branching import Estimates, RoundingPace, is_whole
+from nestloc.methods.exact.branching import Pseudocosts, RoundingPace, is_integral
 from nestloc.methods.exact.incumbent import Incumbent
 from nestloc.methods.exact.rounding import round_and_search
-from nestloc.methods.kernels.packed import restrict, tighten_limits
+from nestloc.methods.kernels.problem import restrict
 from nestloc.problem.arrays import Bools, Floats, Ints
 
 
-class Start(NamedTuple):
+class WarmStart(NamedTuple):
     ascent: Ascent
     sites: Ints
     """The sites of its problem, numbered as at the root."""
@@ -39,7 +39,7 @@ class Node(NamedTuple):
     sites: Ints
     """Those that are not closed."""
     required: Bools
-    start: Start | None = None
+    start: WarmStart | None = None
     branch: Branch | None = None
     nests: tuple[int, int] | None = None
     """The fewest and the most, where the tree has branched on their number."""
@@ -48,11 +48,11 @@ class Node(NamedTuple):
 class Tree:
     def __init__(self, best: Incumbent, ascent: Ascent, should_stop: Callable[[], bool]) -> None:
         self._best, self._should_stop = best, should_stop
-        self._root = Start(ascent, np.arange(best.problem.n_sites, dtype=np.int32))
+        self._root = WarmStart(ascent, np.arange(best.problem.n_sites, dtype=np.int32))
         self._heap = [Node(best.bound, 0, self._root.sites, best.problem.required)]
         self._order = itertools.count(1)
         self._pairs_held = 0
-        self._estimates, self._pace = Estimates(best.problem.n_sites), RoundingPace()
+        self._pseudocosts, self._pace = Pseudocosts(best.problem.n_sites), RoundingPace()
 
     def explore(self) -> Iterator[None]:
         """Yield after each node, until the best layout is proven."""
@@ -71,18 +71,13 @@ class Tree:
         problem, kept = ascent.problem, np.searchsorted(sites, node.sites)
         required = np.zeros(problem.n_sites, dtype=bool)
         required[kept] = node.required
-        part = restrict(problem, np.arange(problem.n_points), kept, required)
-        smaller = part.problem
-        if node.nests:
-            smaller = smaller._replace(min_nests=node.nests[0], max_nests=min(node.nests[1], smaller.max_nests))
-        if (np.diff(smaller.start) < problem.fewest).any() or not smaller.allows(node.required):
+        part = restrict(problem, kept, required=required)
+        rules = part.problem.opening.with_count(*node.nests) if node.nests else part.problem.opening
+        if (np.diff(part.problem.start) < problem.min_levels).any() or not rules.allows_some():
             return None
-        smaller = tighten_limits(smaller)
-        return (
-            None
-            if smaller.min_nests > min(smaller.max_nests, len(kept))
-            else ascent.restricted(part._replace(problem=smaller))
-        )
+        if not (rules := rules.tightened()).allows_some():
+            return None
+        return ascent.restricted(part._replace(problem=part.problem._replace(opening=rules)))
 
     def _expand(self, node: Node, ascent: Ascent) -> None:
         best = self._best
@@ -92,8 +87,8 @@ class Tree:
         found = self._bound(node, ascent)
         bound = max(found.value, node.bound)
         if node.branch:
-            self._estimates.learn(*node.branch, min(bound, best.cutoff) - node.bound)
-        if bound < best.cutoff and (self._pace.is_due() or is_whole(found.z)):
+            self._pseudocosts.learn(*node.branch, min(bound, best.cutoff) - node.bound)
+        if bound < best.cutoff and (self._pace.is_due() or is_integral(found.z)):
             self._pace.note(self._round(self._at_root(node, found.z)))
         if bound >= best.cutoff:
             best.discard(bound)
@@ -102,7 +97,7 @@ class Tree:
         settled = best.settled(found.value, found.reduced, ~node.required)
         required = node.required | (settled & (found.reduced < 0))
         kept = required | ~settled
-        start = Start(ascent, node.sites) if self._pairs_held < tuning.PAIRS_HELD else None
+        start = WarmStart(ascent, node.sites) if self._pairs_held < tuning.PAIRS_HELD else None
         rest = Node(bound, 0, node.sites[kept], required[kept], start, nests=node.nests)
         for child in self._children(rest, found.z[kept]):
             heapq.heappush(self._heap, child._replace(order=-next(self._order)))
@@ -112,7 +107,7 @@ class Tree:
         """Close one site, or open it."""
         if node.required.all():
             return [node]
-        scores = self._estimates.scores(node.sites, z, self._best.cutoff - node.bound)
+        scores = self._pseudocosts.scores(node.sites, z, self._best.cutoff - node.bound)
         position = np.argmax(np.where(node.required, -np.inf, scores))
         chosen = np.arange(len(z)) == position
         closed, opened = (Branch(node.sites[position], side, z[position]) for side in (0, 1))
@@ -123,20 +118,20 @@ class Tree:
 
     def _settle_leaf(self, node: Node, ascent: Ascent) -> None:
         """One layout is left. It is either the best, or no better."""
-        self._best.offer(self._at_root(node, node.required))
+        self._best.offer_layout(self._at_root(node, node.required))
 
     def _round(self, z: Floats) -> bool:
         return round_and_search(self._best, z, self._should_stop)
 
     def _bound(self, node: Node, ascent: Ascent) -> Bound:
-        """Climb while that promises to close the node."""
-        cutoff, top = self._best.cutoff, ascent.climb(self._should_stop)
-        for _ in range(tuning.NODE_CLIMBS):
+        """Ascend while that promises to close the node."""
+        cutoff, top = self._best.cutoff, ascent.run_epoch(self._should_stop)
+        for _ in range(tuning.NODE_EPOCHS):
             if top.value >= cutoff or self._should_stop():
                 return top
-            last, top = top.value, ascent.climb(self._should_stop).or_better(top)
+            last, top = top.value, ascent.run_epoch(self._should_stop).or_better(top)
             recovered = top.value > node.bound - tuning.NODE_RECOVERY * (cutoff - node.bound)
-            if recovered and tuning.NODE_PATIENCE * (top.value - last) < cutoff - top.value and not is_whole(top.z):
+            if recovered and tuning.NODE_PATIENCE * (top.value - last) < cutoff - top.value and not is_integral(top.z):
                 break
         return self._finish(node, ascent, top)
 

@@ -1,20 +1,20 @@
 """The exact method's decisions, and what each trades. None affects whether a bound is valid.
 
-The step rule itself is compiled in, so its constants stand in `kernels/site_step.py` and `kernels/chain_mix.py`.
+The step rule is compiled in, so its constants stand in `kernels/opening/site_step.py` and `kernels/chain_mix.py`.
 """
 
-# The ascent
+# The ascent. An epoch is `STEPS_PER_EPOCH` steps, and a bound at their end.
 
 THRESHOLD_STEP = 0.08
 """A threshold's step, as a share of its size. Higher: the bound rises sooner, but z follows more slowly."""
-ROUGH_CLIMBS = 5
-"""Climbs at one common p that start an ascent with unequal ones. Each is far cheaper than a real climb."""
-LEAST_CLIMBS = 6
-"""Climbs before the ascent may be called stalled. The first few say little, since the steps are still settling."""
+WARM_START_EPOCHS = 5
+"""Epochs at one common p that start an ascent with unequal ones. Each is far cheaper than a real epoch."""
+LEAST_EPOCHS = 6
+"""Epochs before the ascent may be called stalled. The first few say little, since the steps are still settling."""
 STALL_WINDOW = 0.25
-"""The share of the climbs, the latest, whose rise is judged. Longer: less fooled by a pause, slower to give up."""
+"""The share of the epochs, the latest, whose rise is judged. Longer: less fooled by a pause, slower to give up."""
 STALL_SHARE = 0.1
-"""Stop climbing once those closed less than this share of the gap. Lower: fewer nodes, slower root."""
+"""Stop the ascent once those closed less than this share of the gap. Lower: fewer nodes, slower root."""
 LARGE_STALL_SHARE = 0.02
 """The same on a large map, where districts are built on these multipliers and inherit their faults."""
 LARGE_STALL_COST = 1e-4
@@ -23,15 +23,15 @@ LARGE_STALL_COST = 1e-4
 # Rounding and fixing
 
 FIRST_ROUNDING = 4
-"""The climb after which z is first rounded. Sooner: an earlier plan, from a z that means less."""
+"""The epoch after which z is first rounded. Sooner: an earlier plan, from a z that means less."""
 ROUNDING_GROWTH = 1.5
-"""Each rounding waits until the climbs have grown by this factor. Lower: better plans early, slower bound."""
+"""Each rounding waits until the epochs have grown by this factor. Lower: better plans early, slower bound."""
 SUPPORT = 0.02
 """Rounding searches among the sites with more z than this. Lower: better plans, slower search."""
 MARKUPS = (1.0, 1.02, 1.05, 1.1, 1.2, 1.5)
 """Factors tried in turn on the limits' prices, until a search without the limits keeps them. Finer: more searches."""
 WORTH_FIXING = 0.2
-"""The share of sites that must be settled before the problem is cut down. A cut costs a copy, and speeds each step."""
+"""The share of sites that must be settled before the problem is cut down. That costs a copy, and speeds each step."""
 WORTH_FIXING_AT_LAST = 0.02
 """The same once the ascent has stalled, since every later stage gains from it."""
 
@@ -55,8 +55,8 @@ WINDOW_DOUBT = 0.05
 """Windows are laid where the plan and z differ by more than this. Elsewhere there is little to win."""
 WINDOW_GAIN = 0.1
 """Sweep again while a sweep closes this share of the gap. Lower: better plans, and a later start on the bound."""
-CLIMBS_PER_SWEEP = 6
-"""Climbs between two sweeps. They sharpen the z that the next windows and the districts start from."""
+EPOCHS_PER_SWEEP = 6
+"""Epochs between two sweeps. They sharpen the z that the next windows and the districts start from."""
 DISTRICT_NESTS = 18
 """Nests in a district at first. Larger: fewer borders, so a higher bound in the end, but far longer proofs."""
 DISTRICT_GROWTH = 1.5
@@ -66,7 +66,7 @@ DISTRICT_SHARE = 0.6
 DISTRICT_SPENT = 0.1
 """Take larger districts once these could close less than this share of the gap. Lower: longer on small ones."""
 DISTRICT_TURN = 6
-"""Climbs or nodes in a district's turn. Fewer: the work follows the gaps more closely, with more switching."""
+"""Epochs or nodes in a district's turn. Fewer: the work follows the gaps more closely, with more switching."""
 TURNS_PER_THREAD = 4
 """Turns that each thread takes before all compare notes. Fewer: more time lost waiting for the slowest."""
 TURNS_PER_STITCH = 4
@@ -77,13 +77,13 @@ that barely uses a site gets it for nothing."""
 
 # The tree
 
-NODE_CLIMBS = 12
-"""Most further climbs at a node. More: fewer nodes, each slower."""
+NODE_EPOCHS = 12
+"""Most further epochs at a node. More: fewer nodes, each slower."""
 NODE_PATIENCE = 4
-"""A node is branched on when this many more climbs, at the present rate, would not close it."""
+"""A node is branched on when this many more epochs, at the present rate, would not close it."""
 NODE_RECOVERY = 0.3
 """But not while its bound is below its parent's by this share of the parent's gap: it has yet to settle."""
-WHOLE = 0.1
+INTEGRAL = 0.1
 """A z this near to 0 or 1 everywhere counts as a layout: it is rounded, and branching would gain little."""
 PAIRS_HELD = 5_000_000
 """Waiting nodes keep their parent's ascent up to this size in all; the rest start from the root's. Memory for time."""
@@ -113,17 +113,17 @@ ROWS_HELD = 50_000_000
 
 # Capacity
 
-RENT_STEP = 0.1
+PRICE_GROWTH = 0.1
 """A price's step grows by this share of the price itself. It hardly matters, until no plan exists: then prices must
 grow without limit to prove it."""
 PRICE_STEP = 0.08
-"""The share of a Newton step that an hour's price takes beside the thresholds. Higher: sooner near, never settled."""
+"""The share of a Newton step that an hour's price takes beside the thresholds. Higher: quicker, but it oscillates."""
 PRICE_FLOOR = 5
 """A site that nobody wants still moves its price, as if its multipliers were this many threshold steps."""
-ROUGH_CAPACITY_CLIMBS = 12
-"""`ROUGH_CLIMBS` under capacity, where the prices need longer, and the real climbs are slower still."""
-CAPACITY_CLIMBS = 12
-"""Climbs before the plans are searched from z, and the least before the ascent may be called stalled."""
+WARM_START_CAPACITY_EPOCHS = 12
+"""`WARM_START_EPOCHS` under capacity, where the prices need longer, and the real epochs are slower still."""
+CAPACITY_EPOCHS = 12
+"""Epochs before the plans are searched from z, and the least before the ascent may be called stalled."""
 CORE = 0.25
 """Plans are sought among the sites whose reduced cost is below this share of the cost per nest. More: slower moves."""
 WHOLE_MAP_ROUNDS = 300

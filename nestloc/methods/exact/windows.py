@@ -7,8 +7,8 @@ import numpy as np
 from nestloc.methods.exact import tuning
 from nestloc.methods.exact.ascent import Ascent, Bound
 from nestloc.methods.exact.incumbent import Incumbent
-from nestloc.methods.kernels.packed import by_site, ranges, restrict, tighten_limits
-from nestloc.methods.runtime.threads import each
+from nestloc.methods.kernels.problem import by_site, ranges, restrict, restrict_beside
+from nestloc.methods.kernels.threads import each
 from nestloc.problem.arrays import Bools, Ints
 
 WindowSolver = Callable[[Ascent, Bools], Bools]
@@ -23,7 +23,7 @@ class Windows:
         # Only the sites that the relaxation nearly opens are candidates. Few others are ever in a good plan.
         problem, is_core = best.problem, best.is_open | (bound.z > 0.01)
         is_core[np.argsort(bound.reduced, kind="stable")[: int(tuning.WINDOW_CANDIDATES * best.is_open.sum())]] = True
-        self._core = restrict(problem, np.arange(problem.n_points), np.flatnonzero(is_core), problem.required)
+        self._core = restrict(problem, np.flatnonzero(is_core))
         self._ascent = ascent.restricted(self._core, threads=1)
         self._sites = by_site(self._core.problem)
 
@@ -42,12 +42,12 @@ class Windows:
                 if (found != is_open[window]).any():
                     layout = self._best.is_open.copy()
                     layout[core.sites[window]] = found
-                    self._best.offer(layout)
+                    self._best.offer_layout(layout)
             yield len(windows)
 
     def _window(self, is_open: Bools, pending: Bools, nests: int) -> Ints:
         """The free sites around a random pending one. Under a limit, around two, so that nests can move far."""
-        patches = 2 if self._core.problem.limited else 1
+        patches = 2 if self._core.problem.opening.limits_totals else 1
         seeds = self._rng.choice(np.flatnonzero(pending), patches)
         found = [self._around(seed, is_open, nests // patches) for seed in seeds]
         for sites in found:
@@ -77,13 +77,9 @@ class Windows:
             return np.zeros(len(window), dtype=bool)
         held = is_open.copy()
         held[window] = False
-        near = np.unique(problem.site[ranges(problem.start, points)[0]])
+        near = problem.sites_near(points)
         sites = np.union1d(window, near[held[near]])
-        part = restrict(problem, points, sites, held)
-        small = part.problem._replace(
-            fixed=np.where(held[sites], 0.0, part.problem.fixed),
-            max_nests=min(len(sites), int(problem.max_nests - held.sum() + held[sites].sum())),
-            budget=float(problem.budget - problem.fixed[held].sum()),
-        )
-        ascent = self._ascent.restricted(part._replace(problem=tighten_limits(small)))
+        part = restrict_beside(problem, sites, points, held)
+        small = part.problem._replace(opening=part.problem.opening.tightened())
+        ascent = self._ascent.restricted(part._replace(problem=small))
         return self._solve(ascent, is_open[sites])[~held[sites]]

@@ -6,8 +6,9 @@ import random
 import numpy as np
 
 from nestloc.methods.kernels.compile import helper, kernel
-from nestloc.methods.kernels.coverage_gain import COST, NESTS, Cover, flip, flip_noted, restore
-from nestloc.methods.kernels.packed import END, Packed
+from nestloc.methods.kernels.coverage_gain import COST, RepairState, flip, flip_noted, restore
+from nestloc.methods.kernels.opening.usage import NESTS, may_close
+from nestloc.methods.kernels.problem import END, Problem
 from nestloc.problem.arrays import Bools, Floats
 
 OPEN_ANY, CLOSE_ANY, SWAP_ANY, OPEN_BEST, CLOSE_WORST, SWAP_NEAR = range(6)
@@ -15,16 +16,16 @@ OPEN_ANY, CLOSE_ANY, SWAP_ANY, OPEN_BEST, CLOSE_WORST, SWAP_NEAR = range(6)
 
 
 @helper
-def _pick(problem: Packed, cover: Cover, is_open: bool, by_score: bool) -> int:
+def _pick(problem: Problem, cover: RepairState, is_open: bool, by_score: bool) -> int:
     """An open site or a closed one: at random, or the open one of least score, or the closed one of most."""
     chosen, best, seen = END, -np.inf, 0
     if not by_score:
-        for _ in range(int(2 * len(cover.score) / (cover.totals[NESTS] + 1)) + 8):
+        for _ in range(int(2 * len(cover.score) / (cover.usage[NESTS] + 1)) + 8):
             j = int(random.random() * len(cover.score))
-            if cover.is_open[j] == is_open and not problem.required[j]:
+            if cover.is_open[j] == is_open and may_close(problem.opening, j):
                 return j
     for j in range(len(cover.score)):
-        if cover.is_open[j] == is_open and not problem.required[j]:
+        if cover.is_open[j] == is_open and may_close(problem.opening, j):
             seen += 1
             merit = -cover.score[j] if is_open else cover.score[j]
             if merit > best if by_score else random.random() * seen < 1:
@@ -33,7 +34,7 @@ def _pick(problem: Packed, cover: Cover, is_open: bool, by_score: bool) -> int:
 
 
 @helper
-def _near(problem: Packed, cover: Cover, j: int) -> int:
+def _near(problem: Problem, cover: RepairState, j: int) -> int:
     """A closed site that shares a point with site j, most likely one that stands about as near to it."""
     first, count = cover.sites.start[j], cover.sites.start[j + 1] - cover.sites.start[j]
     if count == 0:
@@ -55,7 +56,7 @@ def _near(problem: Packed, cover: Cover, j: int) -> int:
 
 
 @helper
-def _move(problem: Packed, cover: Cover, move: int) -> bool:
+def _move(problem: Problem, cover: RepairState, move: int) -> bool:
     """Make a move, then repair the layout. False if that gives no feasible layout."""
     closed = opened = END
     if move not in (OPEN_ANY, OPEN_BEST):
@@ -75,7 +76,7 @@ def _move(problem: Packed, cover: Cover, move: int) -> bool:
 
 @kernel
 def anneal_steps(
-    problem: Packed, cover: Cover, temperatures: Floats, near: float, best: Bools, to_beat: float, seed: int
+    problem: Problem, cover: RepairState, temperatures: Floats, near: float, best: Bools, to_beat: float, seed: int
 ) -> float:
     """One move at each temperature, a share `near` of them local swaps. Returns the least cost met.
 

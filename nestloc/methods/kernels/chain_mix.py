@@ -12,8 +12,8 @@ import numpy as np
 
 from nestloc.methods.kernels.chains.rules import chain_cost
 from nestloc.methods.kernels.compile import helper, inlined, kernel
-from nestloc.methods.kernels.packed import END, Packed
-from nestloc.methods.kernels.site_step import step_sizes
+from nestloc.methods.kernels.opening.site_step import step_sizes
+from nestloc.methods.kernels.problem import END, Problem
 from nestloc.problem.arrays import Floats, Ints
 
 SLOTS = 16
@@ -22,11 +22,11 @@ SHIFTS = 4
 """Shifts of weight in one step. More: nearer to the exact proximal step, and slower."""
 _LONGEST_STEP = 0.5
 """A point's step, as a share of its greatest multiplier. Higher: the bound rises sooner, but z follows more slowly."""
-_LEARNING = 22
+_SITES_PER_STEP = 22
 """Beyond about this many sites, a point's step shrinks in proportion. Higher: quicker, until the mix cannot keep up."""
 
 
-class Mix(NamedTuple):
+class ChainMix(NamedTuple):
     chain: Ints
     """By point, slot and level: a pair. Point i uses its first `size[i]` slots."""
     weight: Floats
@@ -37,26 +37,26 @@ class Mix(NamedTuple):
     step: Floats
 
 
-def new_mix(problem: Packed, mu: Floats) -> Mix:
+def new_mix(problem: Problem, mu: Floats) -> ChainMix:
     """A mix with no chains yet."""
     slots = (problem.n_points, SLOTS)
     chain = np.full((*slots, problem.levels), END, np.int32)
     x = np.zeros(len(mu))
-    return Mix(chain, np.zeros(slots), np.zeros(slots), np.zeros(slots[0], np.int64), x, mu, np.zeros(slots[0]))
+    return ChainMix(chain, np.zeros(slots), np.zeros(slots), np.zeros(slots[0], np.int64), x, mu, np.zeros(slots[0]))
 
 
-def rescale(problem: Packed, mix: Mix, boost: float, factor: float = 1.0) -> None:
+def rescale(problem: Problem, mix: ChainMix, least_size: float, factor: float = 1.0) -> None:
     """Fit each point's step to its greatest multiplier.
 
     A point learns of one new chain per step. With many sites to learn about, long steps would outrun that.
     """
     live = problem.by_point(np.add, (mix.mu > 0).astype(np.float64))
-    share = np.minimum(_LONGEST_STEP, _LEARNING / np.maximum(live + np.diff(problem.start), 1))
-    mix.step[:] = factor * share * step_sizes(problem.by_point(np.maximum, mix.mu), boost)
+    share = np.minimum(_LONGEST_STEP, _SITES_PER_STEP / np.maximum(live + np.diff(problem.start), 1))
+    mix.step[:] = factor * share * step_sizes(problem.by_point(np.maximum, mix.mu), least_size)
 
 
 @kernel
-def admit_chains(problem: Packed, first: int, last: int, mix: Mix, chains: Ints) -> None:
+def admit_chains(problem: Problem, first: int, last: int, mix: ChainMix, chains: Ints) -> None:
     """Add each point's new chain. In a full mix it takes over the slot and the weight of the lightest."""
     for i in range(first, last):
         known, slot = False, 0
@@ -82,7 +82,7 @@ def admit_chains(problem: Packed, first: int, last: int, mix: Mix, chains: Ints)
 
 
 @kernel
-def move_multipliers(problem: Packed, first: int, last: int, mix: Mix, z: Floats, out: Floats) -> None:
+def move_multipliers(problem: Problem, first: int, last: int, mix: ChainMix, z: Floats, out: Floats) -> None:
     """One step for the points `first:last`. `out` is filled as by `move_thresholds`."""
     for i in range(first, last):
         look_ahead(problem, mix, i, z)
@@ -93,14 +93,14 @@ def move_multipliers(problem: Packed, first: int, last: int, mix: Mix, z: Floats
 
 
 @helper
-def look_ahead(problem: Packed, mix: Mix, i: int, z: Floats) -> None:
+def look_ahead(problem: Problem, mix: ChainMix, i: int, z: Floats) -> None:
     """The first half of mu + step (x - z). Until `commit_step`, `priced_cost` adds the second."""
     for k in range(problem.start[i], problem.start[i + 1]):
         mix.mu[k] -= mix.step[i] * z[problem.site[k]]
 
 
 @helper
-def commit_step(problem: Packed, mix: Mix, i: int, out: Floats) -> None:
+def commit_step(problem: Problem, mix: ChainMix, i: int, out: Floats) -> None:
     _drop_empty_slots(mix, i)
     step = mix.step[i]
     for k in range(problem.start[i], problem.start[i + 1]):
@@ -111,7 +111,7 @@ def commit_step(problem: Packed, mix: Mix, i: int, out: Floats) -> None:
 
 
 @inlined
-def priced_cost(mix: Mix, i: int, slot: int) -> float:
+def priced_cost(mix: ChainMix, i: int, slot: int) -> float:
     """The cost of a chain of the mix, with the multipliers that the present weights would give."""
     value = mix.cost[i, slot]
     for level in range(mix.chain.shape[2]):
@@ -122,7 +122,7 @@ def priced_cost(mix: Mix, i: int, slot: int) -> float:
 
 
 @inlined
-def differing_sites(mix: Mix, i: int, one: int, other: int) -> int:
+def differing_sites(mix: ChainMix, i: int, one: int, other: int) -> int:
     """How many sites are in only one of two chains of the mix."""
     count = 0
     for level in range(mix.chain.shape[2]):
@@ -135,7 +135,7 @@ def differing_sites(mix: Mix, i: int, one: int, other: int) -> int:
 
 
 @helper
-def _shift_weight(mix: Mix, i: int) -> bool:
+def _shift_weight(mix: ChainMix, i: int) -> bool:
     cheapest, dearest, least, most = 0, 0, np.inf, -np.inf
     for s in range(mix.size[i]):
         value = priced_cost(mix, i, s)
@@ -153,7 +153,7 @@ def _shift_weight(mix: Mix, i: int) -> bool:
 
 
 @inlined
-def add_weight(mix: Mix, i: int, slot: int, amount: float) -> None:
+def add_weight(mix: ChainMix, i: int, slot: int, amount: float) -> None:
     mix.weight[i, slot] += amount
     for level in range(mix.chain.shape[2]):
         if mix.chain[i, slot, level] != END:
@@ -161,7 +161,7 @@ def add_weight(mix: Mix, i: int, slot: int, amount: float) -> None:
 
 
 @helper
-def _drop_empty_slots(mix: Mix, i: int) -> None:
+def _drop_empty_slots(mix: ChainMix, i: int) -> None:
     for s in range(mix.size[i] - 1, -1, -1):
         if mix.weight[i, s] <= 0:
             last = mix.size[i] = mix.size[i] - 1

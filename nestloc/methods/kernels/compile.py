@@ -59,8 +59,8 @@ def summing(function: F) -> F:
     return numba.njit(forceinline=True, fastmath={"reassoc", "contract"}, **_HELPER)(function)
 
 
-def by_law(independent: F, joint: F) -> F:
-    """One of two helpers, by whether their first argument, a `Packed`, has a `law`.
+def by_failure_model(independent: F, joint: F) -> F:
+    """One of two helpers, by whether their first argument, a `Problem`, has `joint` failures.
 
     That is part of its type, so the choice is made when a kernel is compiled, and the other is never compiled.
     """
@@ -72,8 +72,8 @@ def by_law(independent: F, joint: F) -> F:
 
     @overload(either, strict=False, jit_options=_HELPER | {"forceinline": forceinline})
     def choose(*types: Any) -> Any:
-        law = types[0][types[0].fields.index("law")]
-        return cast(Any, independent if isinstance(law, numba.types.NoneType) else joint).py_func
+        groups = types[0][types[0].fields.index("joint")]
+        return cast(Any, independent if isinstance(groups, numba.types.NoneType) else joint).py_func
 
     return cast(F, either)
 

@@ -1,6 +1,6 @@
 """The paper's repair of a layout that leaves points out of reach: section 2.2.1, (34) to (41).
 
-A `Cover` is a layout that keeps its cost and every site's score up to date as sites are flipped.
+A `RepairState` is a layout that keeps its cost and every site's score up to date as sites are flipped.
 """
 
 import random
@@ -8,21 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nestloc.methods.kernels.chains.best import Table
-from nestloc.methods.kernels.chains.seam import fill_table
+from nestloc.methods.kernels.chains.best import ChainTable
+from nestloc.methods.kernels.chains.queries import fill_table
 from nestloc.methods.kernels.compile import helper, kernel
-from nestloc.methods.kernels.packed import END, BySite, Packed
+from nestloc.methods.kernels.opening.usage import count_site, is_exceeded, may_close
+from nestloc.methods.kernels.problem import END, BySite, Problem
 from nestloc.problem.arrays import Bools, Floats, Ints
 
-COST, NESTS, SPENT, UNCOVERED = range(4)
+COST, UNCOVERED = range(2)
 
 
-class Cover(NamedTuple):
+class RepairState(NamedTuple):
     sites: BySite
-    table: Table
+    table: ChainTable
     is_open: Bools
+    usage: Floats
     totals: Floats
-    """`COST` of the points that are reached and of the nests, `NESTS`, `SPENT` on them, and `UNCOVERED` points."""
+    """The `COST` of the nests and of the points that are reached, and the number of `UNCOVERED` points."""
     value: Floats
     """What each point costs; 0 while it is uncovered: while too few nests reach it."""
     reached: Ints
@@ -39,17 +41,16 @@ class Cover(NamedTuple):
 
 
 @helper
-def flip(problem: Packed, cover: Cover, j: int) -> None:
+def flip(problem: Problem, cover: RepairState, j: int) -> None:
     """Open or close a site."""
     sign = -1 if cover.is_open[j] else 1
     cover.is_open[j] = sign > 0
-    cover.totals[NESTS] += sign
-    cover.totals[SPENT] += sign * problem.fixed[j]
+    count_site(problem.opening, cover.usage, j, sign)
     cover.totals[COST] += sign * problem.fixed[j]
     for q in range(cover.sites.start[j], cover.sites.start[j + 1]):
         i = cover.sites.point[q]
         before, after = cover.reached[i], cover.reached[i] + sign
-        cover.reached[i], fewest = after, problem.fewest[i]
+        cover.reached[i], fewest = after, problem.min_levels[i]
         value = fill_table(problem, i + 0, cover.is_open, cover.table)[0] if after >= fewest else 0.0
         cover.totals[COST] += value - cover.value[i]
         cover.value[i] = value
@@ -62,7 +63,7 @@ def flip(problem: Packed, cover: Cover, j: int) -> None:
 
 
 @helper
-def flip_noted(problem: Packed, cover: Cover, j: int) -> None:
+def flip_noted(problem: Problem, cover: RepairState, j: int) -> None:
     """Flip a site, and note it in `changed` so that the move can be undone."""
     flip(problem, cover, j)
     for slot in range(1, cover.changed[0] + 1):
@@ -75,7 +76,7 @@ def flip_noted(problem: Packed, cover: Cover, j: int) -> None:
 
 
 @helper
-def _roulette(cover: Cover) -> int:
+def _roulette(cover: RepairState) -> int:
     """(39) Draw a site that reaches an uncovered point. Scores can be negative, so they are shifted first."""
     lowest, highest, total, count = np.inf, -np.inf, 0.0, 0
     for j in range(len(cover.score)):
@@ -91,29 +92,29 @@ def _roulette(cover: Cover) -> int:
 
 
 @helper
-def _least_needed(problem: Packed, cover: Cover, spare: int) -> int:
+def _least_needed(problem: Problem, cover: RepairState, spare: int) -> int:
     """The nest, other than `spare`, that the fewest points depend on. Chance breaks ties."""
     best, fewest = END, np.inf
     for j in range(len(cover.score)):
-        if cover.is_open[j] and j != spare and not problem.required[j]:
+        if cover.is_open[j] and j != spare and may_close(problem.opening, j):
             alone = random.random()
             for q in range(cover.sites.start[j], cover.sites.start[j + 1]):
                 i = cover.sites.point[q]
-                alone += cover.reached[i] <= problem.fewest[i]
+                alone += cover.reached[i] <= problem.min_levels[i]
             if alone < fewest:
                 best, fewest = j, alone
     return best
 
 
 @helper
-def restore(problem: Packed, cover: Cover, opened: int) -> bool:
+def restore(problem: Problem, cover: RepairState, opened: int) -> bool:
     """Open sites by roulette until every point is reached, closing others where a limit demands it.
 
     An attempt has `repair_steps` draws. Another follows if it made progress; if not, the repair has failed.
     """
     draws, at_start = 0, cover.totals[UNCOVERED]
     while True:
-        while cover.totals[NESTS] > problem.max_nests or cover.totals[SPENT] > problem.budget:
+        while is_exceeded(problem.opening, cover.usage):
             closed = _least_needed(problem, cover, opened)
             if closed == END and (opened == END or not cover.is_open[opened]):
                 return False
@@ -130,7 +131,7 @@ def restore(problem: Packed, cover: Cover, opened: int) -> bool:
 
 
 @kernel
-def repair_layout(problem: Packed, cover: Cover, layout: Bools, seed: int) -> bool:
+def repair_layout(problem: Problem, cover: RepairState, layout: Bools, seed: int) -> bool:
     """Make `cover` the repaired form of a layout. False if the repair failed."""
     random.seed(seed)
     for j in range(len(layout)):

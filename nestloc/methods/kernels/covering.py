@@ -11,15 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.methods.kernels.compile import helper, kernel
-from nestloc.methods.kernels.packed import END, BySite, Packed
-from nestloc.problem.arrays import Bools, Ints
+from nestloc.methods.kernels.opening.usage import count_site, is_exceeded, may_close
+from nestloc.methods.kernels.problem import END, BySite, Problem
+from nestloc.problem.arrays import Bools, Floats, Ints
 
 STEP, NESTS, LACKING = range(3)
 
 
-class Covering(NamedTuple):
+class CoverState(NamedTuple):
     sites: BySite
     is_open: Bools
+    usage: Floats
     spare: Ints
     """By point: its open nests, less those that it needs."""
     weight: Ints
@@ -35,7 +37,7 @@ class Covering(NamedTuple):
 
 
 @helper
-def _strike(items: Ints, count: int, item: int) -> int:
+def _remove(items: Ints, count: int, item: int) -> int:
     """Take an item out of the first `count`, and return how many are left."""
     place = 0
     while items[place] != item:
@@ -45,7 +47,7 @@ def _strike(items: Ints, count: int, item: int) -> int:
 
 
 @helper
-def _flip(problem: Packed, cover: Covering, j: int) -> None:
+def _flip(problem: Problem, cover: CoverState, j: int) -> None:
     """A point needs its closed sites while `spare` is below 0, and its open ones while it is below 1."""
     sign = -1 if cover.is_open[j] else 1
     for q in range(cover.sites.start[j], cover.sites.start[j + 1]):
@@ -57,25 +59,26 @@ def _flip(problem: Packed, cover: Covering, j: int) -> None:
                 if problem.site[k] != j and cover.is_open[problem.site[k]] == (lower == 0):
                     cover.need[problem.site[k]] -= sign * cover.weight[i]
         if lower == -1 and sign > 0:
-            cover.counts[LACKING] = _strike(cover.lacking, cover.counts[LACKING], i)
+            cover.counts[LACKING] = _remove(cover.lacking, cover.counts[LACKING], i)
         elif lower == -1:
             cover.lacking[cover.counts[LACKING]] = i
             cover.counts[LACKING] += 1
     cover.is_open[j], cover.flipped[j] = sign > 0, cover.counts[STEP]
+    count_site(problem.opening, cover.usage, j, sign)
     if sign > 0:
         cover.nests[cover.counts[NESTS]] = j
         cover.counts[NESTS] += 1
     else:
-        cover.counts[NESTS] = _strike(cover.nests, cover.counts[NESTS], j)
+        cover.counts[NESTS] = _remove(cover.nests, cover.counts[NESTS], j)
 
 
 @helper
-def _merit(problem: Packed, cover: Covering, j: int) -> float:
+def _merit(problem: Problem, cover: CoverState, j: int) -> float:
     return (cover.need[j] + 1e-3) / (problem.fixed[j] + 1e-300)
 
 
 @helper
-def _best_for(problem: Packed, cover: Covering, i: int) -> int:
+def _best_for(problem: Problem, cover: CoverState, i: int) -> int:
     """The closed site in reach with the most need for its cost; of equals, the one left alone longest."""
     best, most = END, -np.inf
     for k in range(problem.start[i], problem.start[i + 1]):
@@ -89,12 +92,12 @@ def _best_for(problem: Packed, cover: Covering, i: int) -> int:
 
 
 @helper
-def _least_needed(problem: Packed, cover: Covering) -> int:
-    """The other way round among the nests. One that has just opened goes only if no other can."""
+def _least_needed(problem: Problem, cover: CoverState) -> int:
+    """The nest with the least need for its cost. One that has just opened goes only if no other can."""
     best, least = END, np.inf
     for place in range(cover.counts[NESTS]):
         j = cover.nests[place]
-        if not problem.required[j]:
+        if may_close(problem.opening, j):
             merit = np.inf if cover.flipped[j] == cover.counts[STEP] else _merit(problem, cover, j)
             if best == END or merit < least or (merit == least and cover.flipped[j] < cover.flipped[best]):
                 best, least = j, merit
@@ -102,14 +105,14 @@ def _least_needed(problem: Packed, cover: Covering) -> int:
 
 
 @kernel
-def seek_cover(problem: Packed, cover: Covering, most: float, steps: int, seed: int) -> bool:
-    """Whether the layout has become a cover that costs at most `most`, and keeps `max_nests`."""
+def seek_cover(problem: Problem, cover: CoverState, most: float, steps: int, seed: int) -> bool:
+    """Whether the layout has become a cover that costs at most `most`, and keeps the limits."""
     random.seed(seed)
     spent = 0.0
     for place in range(cover.counts[NESTS]):
         spent += problem.fixed[cover.nests[place]]
     for _ in range(steps):
-        while spent > most or cover.counts[NESTS] > problem.max_nests:
+        while spent > most or is_exceeded(problem.opening, cover.usage):
             j = _least_needed(problem, cover)
             if j == END:
                 return False

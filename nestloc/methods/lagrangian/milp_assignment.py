@@ -6,13 +6,17 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 
 from nestloc.errors import InputError
-from nestloc.methods.kernels.packed import END
+from nestloc.messages import advised
+from nestloc.methods.kernels.problem import END, restrict
 from nestloc.methods.lagrangian.assignment import Assigned
 from nestloc.methods.lagrangian.point_milps import Answer, PointMilps
-from nestloc.methods.milp.formulations import MAX_NONZEROS, estimate_size, model_data, model_name, point_sizes
+from nestloc.methods.mathematics.presolve import as_stated
+from nestloc.methods.mathematics.pyomo_data import pyomo_data
+from nestloc.methods.mathematics.subproblems import Multipliers
+from nestloc.methods.milp.formulations import MAX_NONZEROS, estimate_size, model_name, point_sizes
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.runtime.task import Task
-from nestloc.problem.arrays import Floats, Ints
+from nestloc.problem.arrays import Ints
 from nestloc.problem.instance import Instance
 from nestloc_solvers import get_backend
 from nestloc_solvers.remote import RemoteFunction
@@ -29,10 +33,10 @@ def batches(instance: Instance, name: str, starts_a_process: bool) -> list[Ints]
     if not starts_a_process:
         return np.split(points, len(points))
     variables, rows, _ = point_sizes(instance, name)
-    room = _BATCH_SIZE if name == "flow" and instance.equal_failure_prob else _BRANCHING_BATCH_SIZE
+    most = _BATCH_SIZE if name == "flow" and instance.equal_failure_prob else _BRANCHING_BATCH_SIZE
     edges, filled = [], 0.0
     for point, size in enumerate(np.maximum(variables, rows)):
-        if point and filled + size > room:
+        if point and filled + size > most:
             edges.append(point)
             filled = 0.0
         filled += size
@@ -45,11 +49,15 @@ class MilpAssignment:
         name, backend = model_name(instance, options.formulation), get_backend(options.solver)
         name = name if name == "paper" or instance.fails_together else "flow"
         if (nonzeros := estimate_size(instance, name).nonzeros) > 2 * MAX_NONZEROS["paper"]:
-            raise InputError(f"The per-point MILPs would have {nonzeros:,.0f} non-zeros in all. Use --subproblem dp.")
+            raise InputError(
+                f"The per-point MILPs would have {nonzeros:,.0f} non-zeros in all. Use {advised(subproblem='dp')}."
+            )
         self.solver, self._run = backend.name, run
         points = batches(instance, name, backend.starts_a_process)
         self._pairs = [slice(instance.reach.start[some[0]], instance.reach.start[some[-1] + 1]) for some in points]
-        data = [model_data(instance, some) for some in points]
+        stated = as_stated(instance)
+        parts = (restrict(stated, stated.sites_near(some), some) for some in points)
+        data = [pyomo_data(part, instance.points.ids, instance.sites.ids) for part in parts]
 
         # Each batch stays with one worker, which keeps its model and its last solution.
         self._workers = min(options.workers or 1, len(points))
@@ -58,9 +66,10 @@ class MilpAssignment:
         self._remote = [RemoteFunction(pickle.dumps(share)) for share in shares[1:]]
         self._threads = ThreadPoolExecutor(self._workers)
 
-    def solve(self, mu: Floats, hour_price: Floats | None = None) -> Assigned | None:
+    def solve(self, multipliers: Multipliers) -> Assigned | None:
+        mu, hour_price = multipliers
         ids = (self._task.instance.sites.ids[j] for j in self._task.sites)
-        by_id = {} if hour_price is None else dict(zip(ids, hour_price.tolist(), strict=True))
+        by_id = dict(zip(ids, hour_price.tolist(), strict=True))
         mus = [[mu[pairs] for pairs in self._pairs[worker :: self._workers]] for worker in range(self._workers)]
         pending = [
             self._threads.submit(remote, share, by_id) for remote, share in zip(self._remote, mus[1:], strict=True)
@@ -76,7 +85,7 @@ class MilpAssignment:
         pairs = np.flatnonzero((level > 0) & (level <= problem.levels))  # Where none can fail, backups are cut.
         chains = np.full((problem.n_points, problem.levels), END)
         chains[problem.point_of_pair()[pairs], level[pairs] - 1] = pairs
-        return Assigned.of(problem, sum(value for value, _ in answers), chains)
+        return Assigned(sum(value for value, _ in answers), chains)
 
     def close(self) -> None:
         for remote in self._remote:

@@ -22,7 +22,7 @@ def _subproblem(name: str) -> Any:
 
 
 class PointMilp:
-    """The subproblem of one point, or of a batch. `data` is from `formulations.model_data`."""
+    """The subproblem of one point, or of a batch. `data` is from `pyomo_data`."""
 
     def __init__(self, name: str, data: dict[str, Any], solver: str) -> None:
         self.model = _subproblem(name).create_instance({None: data})

@@ -1,18 +1,18 @@
 """The parts of the paper's algorithm behind one small class, to be called one at a time."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from nestloc.errors import InputError, SolverError
+from nestloc.methods.lagrangian.heuristics import heuristics_for
 from nestloc.methods.lagrangian.method import open_assignment
-from nestloc.methods.lagrangian.multipliers import Subgradient, subgradient
-from nestloc.methods.mathematics.chains import layout_cost
-from nestloc.methods.mathematics.location import choose_sites
+from nestloc.methods.lagrangian.updates import Subgradient, hour_units
+from nestloc.methods.mathematics.solution import Solution, costs_and_hours
+from nestloc.methods.mathematics.subproblems import Multipliers, choose_sites, pairs_used
 from nestloc.methods.runtime.backends import solver_errors
 from nestloc.methods.runtime.run import Run
-from nestloc.methods.search.anneal import anneal
-from nestloc.methods.search.repair import Repair
 from nestloc.methods.solve import prepare
 from nestloc.options import reject_unknown
 from nestloc.options.method import ANNEALING
@@ -23,70 +23,96 @@ from nestloc.problem.instance import Instance
 class Relaxation:
     """The Lagrangian relaxation of constraint (7), with the published settings.
 
-    Multipliers are arrays over `pairs`, and layouts are arrays over `sites`. The keywords choose the subproblem
-    (`subproblem`, `solver`, `formulation`), the `seed`, and the settings of the repair and the annealing.
+    Layouts are arrays over `sites`. Multipliers are arrays with an entry for each relaxed row: one for each of
+    `pairs`, and then one for each of `capacities`. So a loop written for the paper's problem also works under
+    capacity. The keywords choose the subproblem (`subproblem`, `solver`, `formulation`), the `seed`, and the settings
+    of the repair and the annealing.
 
-    >>> relaxation = Relaxation(nestloc.example(43))
+    >>> import nestloc
+    >>> relaxation = nestloc.Relaxation(nestloc.example(43))
     >>> mu = relaxation.first_multipliers()
-    >>> bound = relaxation.locate(mu)[0] + relaxation.assign(mu)[0]
+    >>> location_value, z = relaxation.locate(mu)
+    >>> location_value + relaxation.assign(mu)[0] <= relaxation.cost(relaxation.repair(z))
+    True
     """
 
     def __init__(self, instance: Instance, **options: Any) -> None:
         reject_unknown(options, ["subproblem", "solver", "formulation", "seed", "anneal_steps", *sorted(ANNEALING)])
-        if isinstance(instance, Instance) and instance.capacity_hours is not None:
-            raise InputError(
-                'Relaxation prices (7) alone, so it cannot honour capacity_hours. Use method="lagrangian".'
-            )
         instance = Instance(instance.places, instance.options, {}) if instance.method_options else instance
-        self._task = prepare(instance, method="lagrangian", preset="paper", **options)
-        self._problem, self._repair = self._task.problem, Repair(self._task)
-        self._rng = np.random.default_rng(self._task.options.seed)
+        task = self._task = prepare(instance, method="lagrangian", preset="paper", **options)
+        problem = self._problem = task.problem
+        self._heuristics, self._hour_price = heuristics_for(task, Run()), np.zeros(problem.n_sites)
+        self._unit = hour_units(problem) if problem.has_capacity else np.empty(0)
+        self._found: dict[bytes, Solution] = {}
         with solver_errors():
-            self._assignment = open_assignment(self._task, Run())
-        self.sites = [instance.sites.ids[j] for j in self._task.sites]
+            self._assignment = open_assignment(task, Run())
+        self.sites = [instance.sites.ids[j] for j in task.sites]
         """The ids of the sites that can be of use."""
-        pairs = zip(self._problem.point_of_pair(), self._problem.site, strict=True)
+        pairs = zip(problem.point_of_pair(), problem.site, strict=True)
         self.pairs = [(instance.points.ids[i], self.sites[j]) for i, j in pairs]
         """The ids of each point and site in reach of each other."""
+        self.capacities = self.sites[: len(self._unit)]
+        """The sites whose hours have a row: all, or none if no capacity can bind. A row counts hours in capacities."""
 
     def first_multipliers(self) -> Floats:
-        """(46)"""
-        return Subgradient(self._problem, self._task.options).mu
+        """(46), and 0 for each capacity."""
+        return np.append(Subgradient(self._problem, self._task.options).multipliers.mu, np.zeros(len(self._unit)))
 
     def locate(self, mu: Floats) -> tuple[float, Floats]:
         """The location subproblem (31): its value, and z."""
-        location = choose_sites(self._problem, self._multipliers(mu))
+        multipliers = self._multipliers(mu)
+        location, self._hour_price = choose_sites(self._problem, multipliers), multipliers.hour_price
         return location.value, location.z
 
     def assign(self, mu: Floats) -> tuple[float, Floats]:
-        """The assignment subproblem (33): its value, and for each pair whether the point uses the site."""
+        """The assignment subproblem (33): its value, and each row's use. A pair's is 1 if the point uses the site."""
         with solver_errors():
             if (assigned := self._assignment.solve(self._multipliers(mu))) is None:
                 raise SolverError("The solver stopped before it had solved a subproblem.")
-        return assigned.value, assigned.uses
+        loads = costs_and_hours(self._problem, assigned.chains)[1] / self._unit if self.capacities else self._unit
+        return assigned.value, np.append(pairs_used(self._problem, assigned.chains), loads)
 
     def subgradient(self, uses: Floats, z: Floats) -> Floats:
-        """For each pair, uses - z: how far (7) is broken."""
-        return subgradient(self._problem, _array("uses", uses, len(self.pairs)), _array("z", z, len(self.sites)))
+        """For each row, how far it is broken. For a pair that is uses - z."""
+        z = _array("z", z, len(self.sites))
+        offered = np.append(z[self._problem.site], self._problem.capacity * z[: len(self._unit)] / self._unit)
+        return _array("uses", uses, len(offered)) - offered
 
     def repair(self, z: Floats | Bools) -> Bools:
         """(34)-(41): a feasible layout near z. Where limits defeat the repair, one found by other means."""
-        repaired = self._repair(self._layout(z), self._rng)
-        return self._task.feasible.copy() if repaired is None else repaired
+        return self._noted(self._repaired(z))
 
     def cost(self, layout: Floats | Bools) -> float:
-        """(45): the cost of a layout with its best chains; infinite if it is not feasible."""
-        return layout_cost(self._problem, self._layout(layout))
+        """(45): the cost of a layout with its best chains; infinite if it is not feasible.
+
+        Under capacity the chains come from a heuristic, so `nestloc.evaluate` may find cheaper ones.
+        """
+        solution = self._solution(self._layout(layout))
+        return solution.cost if solution else math.inf
 
     def anneal(self, layout: Floats | Bools) -> Bools:
         """(50), (51): the best layout met while annealing from this one."""
-        start, run = self.repair(layout), Run()
-        run.offer(start, self.cost(start))
-        anneal(self._task, self._repair, start, self._task.options.anneal_steps, run, self._rng)
-        return start if run.is_open is None else run.is_open
+        run, start = Run(), self._solution(self._layout(layout)) or self._repaired(layout)
+        run.offer(start)
+        self._heuristics.anneal(run, self._hour_price)
+        return self._noted(run.best or start)
 
-    def _multipliers(self, mu: Floats) -> Floats:
-        return _array("mu", mu, len(self.pairs))
+    def _repaired(self, z: Floats | Bools) -> Solution:
+        return self._heuristics.repair(self._layout(z), self._hour_price) or self._task.first
+
+    def _noted(self, solution: Solution) -> Bools:
+        """Its layout. Chains that were searched for are kept, for when that layout comes back."""
+        known = self._found.get(key := solution.is_open.tobytes())
+        if solution.chains is not None and (known is None or solution.cost < known.cost):
+            self._found[key] = solution
+        return solution.is_open.copy()
+
+    def _solution(self, layout: Bools) -> Solution | None:
+        return self._found.get(layout.tobytes()) or self._heuristics.complete(layout, self._hour_price)
+
+    def _multipliers(self, mu: Floats) -> Multipliers:
+        mu, per_unit = np.split(_array("mu", mu, len(self.pairs) + len(self._unit)), [len(self.pairs)])
+        return Multipliers(mu, per_unit / self._unit if self.capacities else np.zeros(len(self.sites)))
 
     def _layout(self, z: Floats | Bools) -> Bools:
         return _array("z", z, len(self.sites)) > 1 - 1e-9

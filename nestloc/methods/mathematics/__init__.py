@@ -1,1 +1,1 @@
-"""The two subproblems that the methods share: chains for the points, and sites to open."""
+"""What the methods share: the problem's arrays and Pyomo data, its solutions, and its Lagrangian relaxation."""

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nestloc.errors import InputError, SolverError
-from nestloc.problem.arrays import Ints
-from nestloc.problem.capacity import flight_hours
+from nestloc.messages import advised, given, named
+from nestloc.methods.kernels.problem import restrict
+from nestloc.methods.mathematics.presolve import as_stated
+from nestloc.methods.mathematics.pyomo_data import pyomo_data
 from nestloc.problem.coverage import require_reach
 from nestloc.problem.instance import Instance
-from nestloc.problem.joint_failures import History, Joint
 from nestloc.problem.plan import NO_NEST, Plan
 
 MAX_NONZEROS = {"paper": 5_000_000, "level": 10_000_000, "chain": 10_000_000}
@@ -29,12 +30,13 @@ class Size(NamedTuple):
 def model_name(instance: Instance, formulation: str) -> str:
     """The module of `nestloc_models` that a formulation means for this instance."""
     if formulation not in ("paper", "strong"):
-        raise InputError(f"--formulation must be one of paper, strong, not {formulation!r}.")
+        raise InputError(f"{named('formulation')} must be one of paper, strong, not {formulation!r}.")
     if instance.fails_together:
         if formulation == "paper":
-            law = "--zone-failure-prob" if instance.places.outages is None else "--outages"
+            cause = named("zone_failure_prob" if instance.places.outages is None else "outages")
             raise InputError(
-                f"--formulation paper cannot state {law}: its nests fail independently. Use --formulation strong."
+                f"{given(formulation='paper')} cannot state {cause}: its nests fail independently. "
+                f"Use {advised(formulation='strong')}."
             )
         return "chain"
     return "paper" if formulation == "paper" else "level" if instance.equal_failure_prob else "chain"
@@ -72,58 +74,18 @@ def estimate_size(instance: Instance, name: str) -> Size:
     return Size(variables + len(instance.sites), rows + 2, nonzeros + 2 * len(instance.sites))
 
 
-def model_data(instance: Instance, points: Ints | None = None) -> dict[str, Any]:
-    """The sets and parameters of the models, by id, for all points or for some."""
-    reach, point_ids, site_ids = instance.reach, instance.points.ids, instance.sites.ids
-    chosen = np.arange(len(point_ids)) if points is None else points
-    near = {point_ids[i]: [site_ids[j] for j in reach.site[reach.of(i)]] for i in chosen}
-    flight = {point_ids[i]: (instance.cost_per_km[i] * reach.km[reach.of(i)]).tolist() for i in chosen}
-    if points is None:
-        sites = np.flatnonzero(~instance.forbidden)
-    else:
-        sites = np.unique(np.concatenate([reach.site[reach.of(i)] for i in points]))
-    beyond = {"K": {point_ids[i]: int(instance.min_levels[i]) for i in chosen if instance.min_levels[i] != 1}}
-    beyond |= _capacity_data(instance, chosen, sites) | _law_data(instance, sites)
-    limits = {"max_nests": instance.options.max_nests, "budget": instance.options.budget}
-    data = {
-        "POINTS": {None: list(near)},
-        "SITES": {None: [site_ids[j] for j in sites]},
-        "NEAR": near,
-        "REQUIRED": {None: [site_ids[j] for j in sites if instance.required[j]]},
-        "L": {None: instance.levels},
-        "F": {site_ids[j]: float(instance.fixed_cost[j]) for j in sites},
-        "p": {site_ids[j]: float(instance.failures.alone[j]) for j in sites},
-        "c": {(i, j): c for i in near for j, c in zip(near[i], flight[i], strict=True)},
-        "crew_cost": {point_ids[i]: float(instance.crew_cost[i]) for i in chosen},
-    } | {name: {None: value} for name, value in limits.items() if value is not None and value < math.inf}
-    return data | {name: values for name, values in beyond.items() if values}
-
-
-def _capacity_data(instance: Instance, points: Ints, sites: Ints) -> dict[str, Any]:
-    if (H := instance.capacity_hours) is None:
-        return {}
-    reach, point_ids, site_ids = instance.reach, instance.points.ids, instance.sites.ids
-    pairs = np.concatenate([np.arange(*reach.start[i : i + 2]) for i in points])
-    point, site = reach.point[pairs], reach.site[pairs]
-    hours = flight_hours(instance.points, instance.options, point, reach.km[pairs])
-    capped = {site_ids[j]: float(H[j]) for j in sites if H[j] < math.inf}
-    t = {(point_ids[i], site_ids[j]): h for i, j, h in zip(point, site, hours.tolist(), strict=True)}
-    return {"CAPPED": {None: list(capped)}, "H": capped, "t": t}
-
-
-def _law_data(instance: Instance, sites: Ints) -> dict[str, Any]:
-    if not isinstance(law := instance.failures, Joint):
-        return {}
-    from nestloc_models.failures import law_data
-
-    history = (law.pattern.tolist(), law.weight.tolist()) if isinstance(law, History) else ([], [])
-    return law_data({instance.sites.ids[j]: int(law.group[j]) for j in sites}, law.out.tolist(), *history)
+def model_data(instance: Instance) -> dict[str, Any]:
+    """The sets and parameters of the models, by id."""
+    usable = restrict(as_stated(instance), np.flatnonzero(~instance.forbidden))
+    return pyomo_data(usable, instance.points.ids, instance.sites.ids)
 
 
 def refuse_hopeless(instance: Instance, name: str) -> None:
     size = estimate_size(instance, name)
     if size.nonzeros > MAX_NONZEROS[name]:
-        instead = "--formulation strong or --method exact" if name == "paper" else "--method exact"
+        instead = advised(method="exact")
+        if name == "paper":
+            instead = f"{advised(formulation='strong')} or {instead}"
         raise InputError(
             f"The {name} formulation would have about {size.variables:,.0f} variables and {size.nonzeros:,.0f} "
             f"non-zeros here, too many to solve (the limit is {MAX_NONZEROS[name]:,} non-zeros). Use {instead}."

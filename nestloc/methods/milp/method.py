@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from nestloc.errors import InfeasibleError, InputError, PlanError, SolverError
-from nestloc.methods.mathematics.chains import layout_cost, pairs_of
+from nestloc.methods.mathematics.solution import MILP_MARGIN, from_chains, from_layout, pairs_of
 from nestloc.methods.milp import formulations
 from nestloc.methods.runtime.backends import solver_errors
 from nestloc.methods.runtime.run import Run
@@ -14,20 +14,18 @@ from nestloc.methods.runtime.task import Task
 from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.options.method import MethodOptions, resolve
 from nestloc.problem.instance import Instance
-from nestloc.problem.result import Result
+from nestloc.problem.result import Result, StoppedBy
 from nestloc_solvers import Backend, BackendError, Outcome, Settings, Status, get_backend
 
 
-def run_method(task: Task, run: Run) -> str:
+def run_method(task: Task, run: Run) -> StoppedBy:
     """The solver chooses the sites, warm-started by swap search. The best chains follow, unless capacity binds."""
     instance, problem, options = task.instance, task.problem, task.options
     formulations.refuse_hopeless(instance, formulations.model_name(instance, options.formulation))
     backend = get_backend(options.solver)
     run.solver = backend.name
-    task.offer_first(run)
-    if not problem.capacitated:
-        searched = SwapSearch(problem, run.should_stop).improve(task.feasible)
-        run.offer(searched, layout_cost(problem, searched))
+    run.offer(task.first)
+    run.offer(from_layout(problem, SwapSearch(problem, run.should_stop).improve(task.cover)))
     run.record()
     model = run.unless_stopped(lambda: _warm_model(task, run))
     if reason := run.stop_reason():
@@ -46,16 +44,13 @@ def run_method(task: Task, run: Run) -> str:
 
 
 def _take_plan(task: Task, run: Run, model: Any) -> float:
-    """Offer the model's plan, and say what it really costs."""
-    if not task.problem.capacitated:
-        is_open = formulations.read_layout(task.instance, model)[task.sites]
-        run.offer(is_open, cost := layout_cost(task.problem, is_open))
-        return cost
-    from nestloc.methods.mathematics.loads import MILP_MARGIN, loaded
-
-    plan = loaded(task.problem, pairs_of(task.arrays, formulations.read_plan(task.instance, model)), MILP_MARGIN)
-    run.offer_loaded(plan)
-    return math.inf if plan is None else plan.cost
+    """Offer the model's layout, with its cheapest chains if they fit and else the model's own. Returns the cost."""
+    instance, problem = task.instance, task.problem
+    solution = from_layout(problem, formulations.read_layout(instance, model)[task.sites])
+    if solution is None and problem.has_capacity:
+        solution = from_chains(problem, pairs_of(task.arrays, formulations.read_plan(instance, model)), MILP_MARGIN)
+    run.offer(solution)
+    return solution.cost if solution else math.inf
 
 
 def _warm_model(task: Task, run: Run) -> Any:
@@ -118,5 +113,7 @@ def _solve(backend: Backend, model: Any, options: MethodOptions, run: Run, warm_
     return backend.solve(model, settings)
 
 
-def _reason(outcome: Outcome, run: Run) -> str:
-    return "interrupt" if run.interrupted else "gap" if outcome.status is Status.SOLVED else "time_limit"
+def _reason(outcome: Outcome, run: Run) -> StoppedBy:
+    if run.interrupted:
+        return StoppedBy.INTERRUPT
+    return StoppedBy.GAP if outcome.status is Status.SOLVED else StoppedBy.TIME_LIMIT

@@ -1,1 +1,1 @@
-"""What runs a method: its task, its clock, its signals and its threads."""
+"""What runs a method: its task, its clock and its signals."""

@@ -6,10 +6,8 @@ from collections.abc import Callable, Iterator
 
 from nestloc.errors import SolverError
 from nestloc.methods.runtime.run import Run
+from nestloc.problem.result import StoppedBy
 from nestloc_solvers import BackendError, UnavailableError
-
-BROKE_DOWN = "solver_error"
-"""The `stopped_by` of a plan whose solver broke down."""
 
 
 @contextlib.contextmanager
@@ -20,14 +18,14 @@ def solver_errors() -> Iterator[None]:
         raise SolverError(str(error)) from error
 
 
-def outlive_breakdown(method: Callable[[], str], run: Run) -> str:
+def outlive_breakdown(method: Callable[[], StoppedBy], run: Run) -> StoppedBy:
     """Run a method, and say why it stopped. Once there is a plan, a solver that breaks down only ends the search."""
     try:
         return method()
     except (BackendError, MemoryError) as error:
-        if run.is_open is None or isinstance(error, UnavailableError):
+        if run.best is None or isinstance(error, UnavailableError):
             raise
         if not run.interrupted:
             cause = "Out of memory." if isinstance(error, MemoryError) else error
             logging.getLogger("nestloc").warning("Warning: %s\nThe result is the best plan found before that.", cause)
-        return BROKE_DOWN
+        return StoppedBy.SOLVER_ERROR

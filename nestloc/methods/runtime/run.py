@@ -6,26 +6,24 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from nestloc.methods.runtime import signals
-from nestloc.problem.arrays import Bools, Ints
-from nestloc.problem.result import Round, relative_gap
+from nestloc.problem.result import Round, StoppedBy, relative_gap
 from nestloc_solvers import stopping
 
 if TYPE_CHECKING:
-    from nestloc.methods.mathematics.loads import Loaded
+    from nestloc.methods.mathematics.solution import Solution
 
 T = TypeVar("T")
 Callback = Callable[[Round], object]
 
 
 class Run:
-    """A method offers its layouts and bounds here, and asks here whether to stop."""
+    """A method offers its solutions and bounds here, and asks here whether to stop."""
 
     def __init__(self, time_limit: float = math.inf, gap: float = 0.0, callback: Callback | None = None) -> None:
-        self.is_open: Bools | None = None
-        self.chains: Ints | None = None
-        """Under capacity only. Otherwise the layout settles them."""
-        self.cost = math.inf
+        self.best: Solution | None = None
         self.bound: float | None = None
         self.solver: str | None = None
         self.trace: list[Round] = []
@@ -33,6 +31,10 @@ class Run:
         self._target_gap, self._callback = gap, callback
         self._started = time.monotonic()
         self._deadline = self._started + time_limit
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost if self.best else math.inf
 
     @property
     def seconds(self) -> float:
@@ -45,18 +47,11 @@ class Run:
     def extend(self, seconds: float) -> None:
         self._deadline += seconds
 
-    def offer(self, is_open: Bools, cost: float) -> bool:
-        """Keep a feasible layout if it is the best so far."""
-        better = cost < self.cost * (1 - 1e-13)
+    def offer(self, solution: "Solution | None") -> bool:
+        """Keep a solution if it is the best so far."""
+        better = solution is not None and solution.cost < self.cost * (1 - 1e-13)
         if better:
-            self.is_open, self.cost = is_open.copy(), cost
-        return better
-
-    def offer_loaded(self, plan: "Loaded | None") -> bool:
-        """The same for a plan under capacity."""
-        better = plan is not None and self.offer(plan.is_open, plan.cost)
-        if plan is not None and better:
-            self.chains = plan.chains
+            self.best = solution
         return better
 
     def raise_bound(self, bound: float) -> None:
@@ -66,12 +61,12 @@ class Run:
         """Whether time is up or the user has had enough."""
         return self.interrupted or time.monotonic() >= self._deadline
 
-    def stop_reason(self) -> str | None:
+    def stop_reason(self) -> StoppedBy | None:
         if self.interrupted:
-            return "interrupt"
+            return StoppedBy.INTERRUPT
         if self.bound is not None and relative_gap(self.cost, self.bound) <= self._target_gap + 1e-12:
-            return "gap"
-        return "time_limit" if self.should_stop() else None
+            return StoppedBy.GAP
+        return StoppedBy.TIME_LIMIT if self.should_stop() else None
 
     def record(self, **details: Any) -> None:
         """Add a row to the trace."""
@@ -95,10 +90,11 @@ class Run:
             self._append(cost, bound, {})
 
     def _append(self, cost: float, bound: float | None, details: dict[str, Any]) -> None:
-        """A callback that returns True stops the run, as Ctrl-C would."""
+        """A callback that returns True, Python's or NumPy's, stops the run. A count or a list does not."""
         bound = None if bound is None else min(max(bound, 0.0), cost)
         self.trace.append(Round(len(self.trace) + 1, self.seconds, cost if cost < math.inf else None, bound, **details))
-        if self._callback is not None and self._callback(self.trace[-1]) is True:
+        answer = self._callback and self._callback(self.trace[-1])
+        if answer is True or answer is np.True_:
             self.interrupted = True
 
     def catching_interrupts(self, always_wait: bool = False) -> contextlib.AbstractContextManager[object]:
@@ -106,7 +102,7 @@ class Run:
 
         def can_wait() -> bool:
             self.interrupted = True
-            return always_wait or self.is_open is not None
+            return always_wait or self.best is not None
 
         return signals.catching(can_wait)
 

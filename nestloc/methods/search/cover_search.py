@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from nestloc.methods.kernels.covering import Covering, seek_cover
-from nestloc.methods.kernels.packed import Packed, by_site
+from nestloc.methods.kernels.covering import CoverState, seek_cover
+from nestloc.methods.kernels.opening.usage import new_usage
+from nestloc.methods.kernels.problem import Problem, by_site
 from nestloc.problem.arrays import Bools
 
 _PAIRS_PER_CALL = 30_000_000
@@ -11,14 +12,15 @@ _PAIRS_PER_CALL = 30_000_000
 
 
 class CoverSearch:
-    def __init__(self, problem: Packed, start: Bools) -> None:
+    def __init__(self, problem: Problem, start: Bools) -> None:
         """`start` reaches every point."""
         self.problem, self._calls = problem, 0
-        spare = problem.by_point(np.add, start[problem.site] + 0).astype(np.int64) - problem.fewest
+        spare = problem.by_point(np.add, start[problem.site] + 0).astype(np.int64) - problem.min_levels
         needed = start[problem.site] & (spare == 0)[problem.point_of_pair()]
-        self.cover = Covering(
+        self.cover = CoverState(
             sites=by_site(problem),
             is_open=start.copy(),
+            usage=new_usage(problem.opening, start),
             spare=spare,
             weight=np.ones(problem.n_points, np.int64),
             need=np.bincount(problem.site[needed], minlength=problem.n_sites),

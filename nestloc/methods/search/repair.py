@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from nestloc.methods.kernels.chains.seam import new_table
-from nestloc.methods.kernels.coverage_gain import Cover, repair_layout
-from nestloc.methods.kernels.packed import by_site
+from nestloc.methods.kernels.chains.queries import new_table
+from nestloc.methods.kernels.coverage_gain import RepairState, repair_layout
+from nestloc.methods.kernels.opening.usage import new_usage
+from nestloc.methods.kernels.problem import by_site
 from nestloc.methods.runtime.task import Task
 from nestloc.problem.arrays import Bools, Floats
 
@@ -26,17 +27,20 @@ def first_scores(task: Task) -> Floats:
 class Repair:
     def __init__(self, task: Task) -> None:
         problem = self.problem = task.problem
-        sites, alone = by_site(problem), np.where(problem.fewest == 0, problem.crew, 0.0)
-        self.cover = Cover(
+        sites, alone = by_site(problem), np.where(problem.min_levels == 0, problem.crew, 0.0)
+        self.cover = RepairState(
             sites=sites,
             table=new_table(problem),
             is_open=np.zeros(problem.n_sites, dtype=bool),
-            totals=np.array([alone.sum(), 0.0, 0.0, np.count_nonzero(problem.fewest)]),
+            usage=new_usage(problem.opening, np.zeros(problem.n_sites, dtype=bool)),
+            totals=np.array([alone.sum(), np.count_nonzero(problem.min_levels)]),
             value=alone,
             reached=np.zeros(problem.n_points, np.int64),
             weight=task.options.eta1 * task.instance.points.visits_per_year,
             score=first_scores(task),
-            rescues=np.bincount(problem.site[problem.fewest[problem.point_of_pair()] > 0], minlength=problem.n_sites),
+            rescues=np.bincount(
+                problem.site[problem.min_levels[problem.point_of_pair()] > 0], minlength=problem.n_sites
+            ),
             changed=np.zeros(problem.n_sites + 1, np.int64),
             repair_steps=task.options.repair_steps,
         )

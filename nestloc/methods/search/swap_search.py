@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from nestloc.methods.kernels import swaps
-from nestloc.methods.kernels.chains.seam import new_table
-from nestloc.methods.kernels.packed import Packed, by_site
+from nestloc.methods.kernels.chains.queries import new_table
+from nestloc.methods.kernels.opening.usage import new_usage
+from nestloc.methods.kernels.problem import Problem, by_site
 from nestloc.problem.arrays import Bools, Floats, Ints
 
 _PAIRS_PER_CALL = 5_000_000
@@ -15,7 +16,7 @@ _PAIRS_PER_CALL = 5_000_000
 
 
 class SwapSearch:
-    def __init__(self, problem: Packed, should_stop: Callable[[], bool] = lambda: False) -> None:
+    def __init__(self, problem: Problem, should_stop: Callable[[], bool] = lambda: False) -> None:
         self.problem = problem
         self._should_stop = should_stop
         self._sites, self._table = by_site(problem), new_table(problem)
@@ -25,17 +26,15 @@ class SwapSearch:
         # Leaving a point out must never pay. Under a limit, it could otherwise buy a nest elsewhere.
         worst = problem.dearest()
         self._penalty = (
-            2 * float(problem.fixed.max(initial=0) + (worst.sum() if problem.limited else worst.max())) or 1.0
+            2 * float(problem.fixed.max(initial=0) + (worst.sum() if problem.opening.limits_totals else worst.max()))
+            or 1.0
         )
 
     def from_fractions(self, z: Floats) -> Bools:
         """Round a fractional layout, such as an LP's, and improve it."""
         problem = self.problem
         order = np.argsort(-(z + 2 * problem.required), kind="stable")
-        order = order[: min(problem.max_nests, int(((z > 0.5) | problem.required).sum()))]
-        is_open = problem.required.copy()
-        is_open[order[problem.fixed[order].cumsum() <= problem.budget]] = True
-        return self.improve(is_open, z)
+        return self.improve(problem.opening.first_that_fit(order[: ((z > 0.5) | problem.required).sum()]), z)
 
     def improve(self, start: Bools, liking: Floats | None = None, passes: float = math.inf) -> Bools:
         """Improve a layout that keeps the limits. Sites with a greater `liking` are tried first.
@@ -44,51 +43,51 @@ class SwapSearch:
         Under tight limits the result may leave points out. Their penalty is then raised, and the search goes
         on, a few times.
         """
-        problem, layout = self.problem, self._new_layout(start)
-        swaps.refresh_points(problem, layout, self._hardest_first)
+        problem, state = self.problem, self._new_state(start)
+        swaps.refresh_points(problem, state, self._hardest_first)
         if liking is not None:
             liked = np.flatnonzero((liking > 0.05) & ~start)
-            self._try(layout, liked[np.argsort(-liking[liked], kind="stable")])
-        swaps.reach_points(problem, layout, self._hardest_first)
-        self._descend(layout, passes)
+            self._try(state, liked[np.argsort(-liking[liked], kind="stable")])
+        swaps.reach_points(problem, state, self._hardest_first)
+        self._descend(state, passes)
         for _ in range(3):
-            left_out = np.flatnonzero(layout.value >= layout.penalty)
+            left_out = np.flatnonzero(state.value >= state.penalty)
             if not len(left_out) or self._should_stop():
                 break
-            layout.penalty[left_out] += self._penalty
-            swaps.refresh_points(problem, layout, left_out)
-            self._descend(layout, passes + 2)
-        return layout.is_open
+            state.penalty[left_out] += self._penalty
+            swaps.refresh_points(problem, state, left_out)
+            self._descend(state, passes + 2)
+        return state.is_open
 
-    def _descend(self, layout: swaps.Layout, passes: float) -> None:
-        while (passes := passes - 1) >= 0 and layout.unsettled.any() and not self._should_stop():
-            net_gain = layout.gain - self.problem.fixed
-            np.logical_and(layout.unsettled, layout.is_open | (net_gain > 0), out=layout.unsettled)
-            sites = np.flatnonzero(layout.unsettled)
-            before = layout.is_open.copy()
-            self._try(layout, sites[np.argsort(-net_gain[sites], kind="stable")])
-            if self.problem.limited and (before != layout.is_open).any():  # A far nest may now be worth moving.
-                layout.unsettled[layout.is_open] = True
+    def _descend(self, state: swaps.SwapState, passes: float) -> None:
+        while (passes := passes - 1) >= 0 and state.unsettled.any() and not self._should_stop():
+            net_gain = state.gain - self.problem.fixed
+            np.logical_and(state.unsettled, state.is_open | (net_gain > 0), out=state.unsettled)
+            sites = np.flatnonzero(state.unsettled)
+            before = state.is_open.copy()
+            self._try(state, sites[np.argsort(-net_gain[sites], kind="stable")])
+            if self.problem.opening.limits_totals and (before != state.is_open).any():  # A far nest may now move.
+                state.unsettled[state.is_open] = True
 
-    def _try(self, layout: swaps.Layout, sites: Ints) -> None:
-        limited = self.problem.limited
+    def _try(self, state: swaps.SwapState, sites: Ints) -> None:
+        limited = self.problem.opening.limits_totals
         for first in range(0, len(sites), self._batch):
             if self._should_stop():
                 return
-            swaps.try_sites(self.problem, layout, sites[first : first + self._batch], limited)
+            swaps.try_sites(self.problem, state, sites[first : first + self._batch], limited)
 
-    def _new_layout(self, is_open: Bools) -> swaps.Layout:
+    def _new_state(self, is_open: Bools) -> swaps.SwapState:
         problem = self.problem
-        return swaps.Layout(
+        return swaps.SwapState(
             sites=self._sites,
             table=self._table,
             is_open=is_open.copy(),
             value=np.zeros(problem.n_points),
             penalty=np.full(problem.n_points, self._penalty),
-            horizon=problem.start[:-1].copy(),
+            scan_end=problem.start[:-1].copy(),
             saving=np.zeros(len(problem.site)),
             gain=np.zeros(problem.n_sites),
             unsettled=np.ones(problem.n_sites, dtype=bool),
-            used=np.array([is_open.sum(), problem.fixed[is_open].sum()], dtype=np.float64),
+            usage=new_usage(problem.opening, is_open),
             tolerance=1e-11 * self._penalty,
         )

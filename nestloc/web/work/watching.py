@@ -6,10 +6,9 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from nestloc.methods.runtime.backends import BROKE_DOWN
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.runtime.task import Task
-from nestloc.problem.result import Result
+from nestloc.problem.result import Result, StoppedBy
 
 _FIRST_SECONDS = 0.8
 """A search that ends sooner shows only its final plan, and is not slowed at all."""
@@ -48,9 +47,6 @@ class Watch:
             return
         started, self._shown_cost = run.seconds, run.cost
         how: dict[str, Any] = {"method": task.options.method, "solver": run.solver, "options": task.options.as_json()}
-        self._show(
-            Result.checked(
-                task.instance, task.plan(run), bound=run.bound, stopped_by=BROKE_DOWN, seconds=started, **how
-            )
-        )
+        how |= {"stopped_by": StoppedBy.SOLVER_ERROR, "seconds": started}
+        self._show(Result.checked(task.instance, task.plan(run), bound=run.bound, **how))
         self._due = run.seconds + max(_FIRST_SECONDS, _PATIENCE * (run.seconds - started))

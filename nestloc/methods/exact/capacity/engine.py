@@ -14,67 +14,60 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from nestloc.methods.exact import tuning
-from nestloc.methods.exact.ascent import Ascent, Bound
-from nestloc.methods.exact.capacity.incumbent import LoadedIncumbent
+from nestloc.methods.exact.ascent import Ascent
 from nestloc.methods.exact.capacity.tree import CapacityTree
 from nestloc.methods.exact.engine import Control, Engine, has_stalled
-from nestloc.methods.kernels.packed import END, Packed, restrict
-from nestloc.methods.mathematics.chains import layout_cost
-from nestloc.methods.mathematics.loads import Loaded, if_it_fits, loaded
-from nestloc.methods.runtime.threads import each
+from nestloc.methods.kernels.problem import Problem, restrict
+from nestloc.methods.kernels.threads import each
+from nestloc.methods.mathematics.solution import Solution, from_chains, from_layout, layout_cost
+from nestloc.methods.search.capacity_annealing import anneal_solution, rounded_layout
 from nestloc.methods.search.neighbourhoods import rework
-from nestloc.methods.search.packing import Start, anneal_plan, rounded_layout
 from nestloc.problem.arrays import Bools, Floats
 
 
-class CapacityEngine:
-    _ascent: Ascent
-    _bound: Bound
-
-    def __init__(self, problem: Packed, cover: Bools, plan: Loaded | None, control: Control) -> None:
+class CapacityEngine(Engine):
+    def __init__(self, problem: Problem, first: Solution | None, control: Control, cover: Bools) -> None:
         """`cover` is a layout that would be feasible without capacity."""
-        self.best = LoadedIncumbent(problem, plan, control.gap)
-        self._problem, self._cover, self._control = problem, cover, control
-        self._clocked = control.most_nodes is None
-        self._rngs = np.random.default_rng(control.seed).spawn(control.threads if self._clocked else 1)
+        super().__init__(problem, first, control)
+        self._problem, self._cover, self._clocked = problem, cover, control.most_nodes is None
+        self._rngs = self._rng.spawn(control.threads if self._clocked else 1)
         self._searches = itertools.count(1)
 
-    def work(self) -> Iterator[None]:
-        """Yield after each small piece of work, until `best` is closed."""
+    def _stages(self) -> list[Callable[[], Iterator[None]]]:
         last = self._search_and_branch if self._clocked else self._search_and_branch_by_count
-        for stage in (self._ignore_capacity, self._ascend, last):
-            if not self.best.closed:
-                yield from stage()
+        return [self._ignore_capacity, self._ascend, last]
+
+    @functools.cached_property
+    def _ascent(self) -> Ascent:
+        scale = layout_cost(self._problem, self._cover) / self._problem.n_points
+        return Ascent(self._problem, self._cover, scale, self._control.threads, self._control.should_stop)
 
     def _ignore_capacity(self) -> Iterator[None]:
         """Stage 1. Its bounds hold under capacity too."""
-        if if_it_fits(self._problem, self._cover) is None:
+        if from_layout(self._problem, self._cover) is None:
             return
-        plain, cost = Engine(self._problem.without_capacity(), self._cover, self._control), np.inf
+        relaxed, cost = self._problem.without_capacity(), np.inf
+        plain = Engine(relaxed, from_layout(relaxed, self._cover), self._control)
         for _ in itertools.chain(plain.work(), [None]):
             self.best.raise_bound(plain.best.bound)
             if plain.best.cost < cost:
-                if (plan := if_it_fits(self._problem, plain.best.layout())) is None:
+                if (solution := from_layout(self._problem, plain.best.layout())) is None:
                     return
                 cost = plain.best.cost
-                self.best.take(plan)
+                self.best.offer(solution)
             yield
 
     def _ascend(self) -> Iterator[None]:
-        """Stage 2: climb until the bound stalls, and anneal a plan on the way."""
-        problem, best, control, history = self._problem, self.best, self._control, []
-        scale = layout_cost(problem, self._cover) / problem.n_points
-        self._ascent = Ascent(problem, self._cover, scale, control.threads, control.should_stop)
+        """Stage 2: ascend until the bound stalls, and anneal a solution on the way."""
+        best, history = self.best, []
         for turn in itertools.count(1):
-            found = self._ascent.climb(control.should_stop)
-            self._bound = found if turn == 1 else found.or_better(self._bound)
-            best.raise_bound(self._bound.value)
+            self._run_epoch()
             history.append(self._bound.value)
             yield
-            if turn == tuning.CAPACITY_CLIMBS and not best.closed:
-                each(functools.partial(self._anneal_from, self._bound.z), self._rngs, control.threads)
+            if turn == tuning.CAPACITY_EPOCHS and not best.gap_closed:
+                each(functools.partial(self._anneal_from, self._bound.z), self._rngs, self._control.threads)
                 yield
-            if best.closed or (turn > tuning.CAPACITY_CLIMBS and has_stalled(history, best.cost, large=True)):
+            if best.gap_closed or (turn > tuning.CAPACITY_EPOCHS and has_stalled(history, best.cost, large=True)):
                 return
 
     def _search_and_branch(self) -> Iterator[None]:
@@ -108,7 +101,8 @@ class CapacityEngine:
             yield
 
     def _is_over(self, tree: CapacityTree) -> bool:
-        return self.best.closed or (self.best.proven and not tree.gave_up)  # A solver's tolerance can leave a hair.
+        """A tree that is done may leave a gap as small as a solver's tolerance."""
+        return self.best.gap_closed or (self.best.proven and not tree.gave_up)
 
     @property
     def _large(self) -> bool:
@@ -130,32 +124,32 @@ class CapacityEngine:
     def _search_once(self, rng: np.random.Generator, tree: CapacityTree) -> bool:
         """False if it is too late for that."""
         best, stop, hint = self.best, self._control.should_stop, None if self._large else tree.hint
-        if stop() or best.closed:
+        if stop() or best.gap_closed:
             return False
-        if best.plan is None or (hint is not None and next(self._searches) % tuning.FRESH_EVERY == 0):
+        if best.solution is None or (hint is not None and next(self._searches) % tuning.FRESH_EVERY == 0):
             self._anneal_from(self._bound.z if hint is None else hint, rng)
-        else:
-            best.apply(rework(self._problem, best.plan, self._core(), self._hour_price(), rng, stop))
+        elif change := rework(self._problem, best.solution, self._core(), self._hour_price, rng, stop):
+            best.offer_change(change)
         return True
 
     def _anneal_from(self, z: Floats, rng: np.random.Generator) -> None:
         """Anneal the whole map, among the sites of the core."""
         problem = self._problem
         layout = rounded_layout(problem, z)
-        layout = (self._cover if self.best.plan is None else self.best.is_open) if layout is None else layout
+        layout = (self._cover if self.best.solution is None else self.best.is_open) if layout is None else layout
         if not len(sites := np.flatnonzero(self._core() | layout)):
             return
-        part = restrict(problem, np.arange(problem.n_points), sites, problem.required)
-        start = Start(layout[sites], self._hour_price()[sites])
-        if found := anneal_plan(part.problem, start, tuning.WHOLE_MAP_ROUNDS, rng, self._control.should_stop):
-            self.best.take(loaded(problem, np.append(part.pairs, END)[found.chains]))
+        part, rounds = restrict(problem, sites), tuning.WHOLE_MAP_ROUNDS
+        price, stop = self._hour_price[sites], self._control.should_stop
+        if found := anneal_solution(part.problem, layout[sites], price, rounds, rng, stop):
+            self.best.offer(from_chains(problem, part.outer_chains(found.chains)))
 
     def _core(self) -> Bools:
         """The sites worth trying. With no plan yet, any is."""
         bound = self._bound
-        per_nest = np.inf if self.best.plan is None else self.best.cost / max(bound.z.sum(), 1)
+        per_nest = np.inf if self.best.solution is None else self.best.cost / max(bound.z.sum(), 1)
         return (bound.reduced < tuning.CORE * per_nest) | (bound.z > tuning.SUPPORT) | self._problem.required
 
+    @property
     def _hour_price(self) -> Floats:
-        assert self._bound.cuts.hour_price is not None
-        return self._bound.cuts.hour_price
+        return self._bound.cuts.multipliers.hour_price

@@ -4,24 +4,18 @@ import heapq
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from nestloc.methods.exact import tuning
 from nestloc.methods.exact.ascent import Ascent, Bound
-from nestloc.methods.exact.capacity.closing import Closed, chains_in_question, close
-from nestloc.methods.exact.capacity.incumbent import LoadedIncumbent
+from nestloc.methods.exact.capacity.node_milp import MilpAnswer, chains_in_question, solve_listed
+from nestloc.methods.exact.incumbent import Incumbent
 from nestloc.methods.exact.tree import Node, Tree
-from nestloc.methods.kernels.packed import END, restrict
-from nestloc.methods.mathematics.loads import MILP_MARGIN, loaded
+from nestloc.methods.kernels.problem import restrict
+from nestloc.methods.mathematics.solution import MILP_MARGIN, from_chains
 from nestloc.problem.arrays import Floats
 
 
 class CapacityTree(Tree):
-    _best: LoadedIncumbent
-
-    def __init__(
-        self, best: LoadedIncumbent, ascent: Ascent, should_stop: Callable[[], bool], clocked: bool = True
-    ) -> None:
+    def __init__(self, best: Incumbent, ascent: Ascent, should_stop: Callable[[], bool], clocked: bool = True) -> None:
         """Unless it is `clocked`, only leaves go to the MILP, and each is solved to its end."""
         super().__init__(best, ascent, should_stop)
         self.hint: Floats | None = None
@@ -43,34 +37,34 @@ class CapacityTree(Tree):
         return [node._replace(nests=(least, fewer)), node._replace(nests=(fewer + 1, most))]
 
     def _finish(self, node: Node, ascent: Ascent, top: Bound) -> Bound:
-        """Where few chains are in question, try the MILP. If it runs out of time, be warier of the next."""
+        """Where few chains are in question, try the MILP. If it runs out of time, later ones must be smaller."""
         if not self._clocked or top.value >= self._best.cutoff or node.required.all():
             return top
         if _fractional_count(node, top.z) is not None:
             return top
-        if (closed := self._close(node, ascent, top, self._most_chains, tuning.MILP_SECONDS)) is None:
+        if (answer := self._solve_milp(node, ascent, top, self._most_chains, tuning.MILP_SECONDS)) is None:
             return top
-        if closed.bound < self._best.cutoff:
-            self._most_chains = min(self._most_chains, closed.columns) // 2
+        if answer.bound < self._best.cutoff:
+            self._most_chains = min(self._most_chains, answer.columns) // 2
             return top
-        return top._replace(value=closed.bound)
+        return top._replace(value=answer.bound)
 
     def _settle_leaf(self, node: Node, ascent: Ascent) -> None:
         """The nests are decided, so only the MILP can go on. If its time ends, the node waits for a longer turn."""
         found = self._bound(node, ascent)
-        bound, closed = max(found.value, node.bound), None
+        bound, answer = max(found.value, node.bound), None
         if bound < self._best.cutoff and (
-            closed := self._close(node, ascent, found, tuning.LEAF_CHAINS, self._leaf_seconds)
+            answer := self._solve_milp(node, ascent, found, tuning.LEAF_CHAINS, self._leaf_seconds)
         ):
-            bound = max(bound, closed.bound)
-        if closed is None or closed.finished or bound >= self._best.cutoff:
+            bound = max(bound, answer.bound)
+        if answer is None or answer.finished or bound >= self._best.cutoff:
             self._best.discard(bound)
-            self.gave_up |= closed is None and bound < self._best.cutoff
+            self.gave_up |= answer is None and bound < self._best.cutoff
         else:
             self._leaf_seconds *= 2
             heapq.heappush(self._heap, node._replace(bound=bound, order=-next(self._order), start=None))
 
-    def _close(self, node: Node, ascent: Ascent, top: Bound, most: int, seconds: float) -> Closed | None:
+    def _solve_milp(self, node: Node, ascent: Ascent, top: Bound, most: int, seconds: float) -> MilpAnswer | None:
         """Solve the node as a MILP, and keep its plan. None if it has more than `most` chains in question."""
         best, cutoff = self._best, self._best.cutoff
         if self._should_stop() or (listed := chains_in_question(ascent.problem, top, cutoff, most)) is None:
@@ -79,16 +73,15 @@ class CapacityTree(Tree):
         def is_enough(bound: float) -> bool:
             return (self._clocked and bound >= best.cutoff) or self._should_stop()
 
-        closed = close(ascent.problem, listed, best.gap, seconds, is_enough)
-        if closed.chains is not None:
-            whole = best.problem
-            pairs = restrict(whole, np.arange(whole.n_points), node.sites, whole.required).pairs
-            best.take(loaded(whole, np.append(pairs, END)[closed.chains], MILP_MARGIN))
-        return closed._replace(bound=min(closed.bound, cutoff))  # The plans with other chains cost that much at least.
+        answer = solve_listed(ascent.problem, listed, best.gap, seconds, is_enough)
+        if answer.chains is not None:
+            chains = restrict(best.problem, node.sites).outer_chains(answer.chains)
+            best.offer(from_chains(best.problem, chains, MILP_MARGIN))
+        return answer._replace(bound=min(answer.bound, cutoff))  # The plans with other chains cost that much at least.
 
 
 def _fractional_count(node: Node, z: Floats) -> int | None:
     """The whole nests in z, if a part of one is left over that is worth branching on."""
     whole, part = divmod(float(z.sum()), 1)
     least, most = node.nests or (0, len(node.sites))
-    return int(whole) if tuning.WHOLE < part < 1 - tuning.WHOLE and least <= whole < most else None
+    return int(whole) if tuning.INTEGRAL < part < 1 - tuning.INTEGRAL and least <= whole < most else None

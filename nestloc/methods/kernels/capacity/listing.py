@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nestloc.methods.kernels.chains.rules import all_down, ending, hours_flown
+from nestloc.methods.kernels.chains.rules import all_down, crew_after, hours_flown
 from nestloc.methods.kernels.compile import helper, kernel
-from nestloc.methods.kernels.packed import END, Packed
+from nestloc.methods.kernels.problem import END, Problem
 from nestloc.problem.arrays import Floats, Ints
 
 _TRIES_PER_CHAIN = 400
@@ -12,7 +12,7 @@ _TRIES_PER_CHAIN = 400
 
 
 @kernel
-def list_chains(problem: Packed, cost: Floats, mu: Floats, limit: Floats, listed: Ints) -> int:
+def list_chains(problem: Problem, cost: Floats, mu: Floats, limit: Floats, listed: Ints) -> int:
     """Fill `listed` with rows of a point and the pairs of a chain. Returns their number; -1 if they are too many.
 
     A chain is listed if no nest of it is overloaded by it alone, and its value is within the point's `limit`: its
@@ -25,7 +25,7 @@ def list_chains(problem: Packed, cost: Floats, mu: Floats, limit: Floats, listed
         for k in range(first, end):
             cheapest = min(cheapest, cost[k])
         length, chain[0] = 0, first - 1
-        if ending(problem, i, 0) <= limit[i]:
+        if crew_after(problem, i, 0) <= limit[i]:
             count = _note(listed, count, i, chain, 0)
         while length >= 0:  # Depth first: `chain[length]` runs through the pairs.
             chain[length] += 1
@@ -39,7 +39,7 @@ def list_chains(problem: Packed, cost: Floats, mu: Floats, limit: Floats, listed
             value = spent[length] + mu[k] + (before - after) * cost[k]
             if value + after * cheapest > limit[i] or not _may_follow(problem, chain, length):
                 continue
-            may_end = ending(problem, i, length + 1) < np.inf
+            may_end = crew_after(problem, i, length + 1) < np.inf
             if may_end and value + after * problem.crew[i] <= limit[i]:
                 count = _note(listed, count, i, chain, length + 1)
             if length + 1 < problem.levels and (after > 0 or not may_end):
@@ -49,7 +49,7 @@ def list_chains(problem: Packed, cost: Floats, mu: Floats, limit: Floats, listed
 
 
 @helper
-def _may_follow(problem: Packed, chain: Ints, level: int) -> bool:
+def _may_follow(problem: Problem, chain: Ints, level: int) -> bool:
     for before in range(level):
         if chain[before] == chain[level]:
             return False

@@ -1,11 +1,11 @@
-"""A plan with whole chains whose nests may be overloaded, at a price, and each point's best reply to those prices.
+"""A plan with whole chains whose nests may be overloaded, at a price, and each point's best response to those prices.
 
-A nest with an excess e of hours over its capacity is charged the augmented Lagrangian term
+A nest with an excess e of hours over its capacity is charged the augmented Lagrangian term, and a linear penalty:
 
-    (max(0, lambda + stiffness e)^2 - lambda^2) / (2 stiffness)  +  fine max(0, e).
+    (max(0, lambda + rho e)^2 - lambda^2) / (2 rho)  +  penalty max(0, e).
 
-While the stiffness is low and the fine 0, big points move freely and lambda keeps the loads about right. As both
-rise, the big points settle first, and the backups, which carry few hours, make the loads fit.
+While rho is low and the penalty 0, big points move freely and lambda keeps the loads about right. As both rise, the
+big points settle first, and the backups, which carry few hours, make the loads fit.
 """
 
 import random
@@ -13,15 +13,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nestloc.methods.kernels.chains.rules import ahead, all_down, chain_cost, ending, hours_flown, risk
+from nestloc.methods.kernels.chains.rules import (
+    all_down,
+    chain_cost,
+    cost_with_first,
+    crew_after,
+    failure_prob,
+    hours_flown,
+)
 from nestloc.methods.kernels.compile import helper, inlined, kernel
-from nestloc.methods.kernels.packed import END, BySite, Packed, by_site
+from nestloc.methods.kernels.opening.usage import count_site, new_usage
+from nestloc.methods.kernels.problem import END, BySite, Problem, by_site
 from nestloc.problem.arrays import Bools, Floats, Index, Ints
 
-STIFFNESS, NESTS, SPENT = range(3)
 
-
-class Loads(NamedTuple):
+class LoadState(NamedTuple):
     sites: BySite
     is_open: Bools
     near: Ints
@@ -32,17 +38,18 @@ class Loads(NamedTuple):
     excess: Floats
     """By site: its hours, less its capacity."""
     price: Floats
-    fine: Floats
-    totals: Floats
-    """The `STIFFNESS`, the number of `NESTS`, and what is `SPENT` on them."""
+    penalty: Floats
+    rho: Floats
+    """One number."""
+    usage: Floats
     trial: Ints
     """Working memory for one chain."""
     tail: Floats
 
 
-def new_loads(problem: Packed, is_open: Bools, chain: Ints, price: Floats) -> Loads:
+def new_loads(problem: Problem, is_open: Bools, chain: Ints, price: Floats) -> LoadState:
     """A chain must be empty, or use open nests only."""
-    loads = Loads(
+    loads = LoadState(
         sites=by_site(problem),
         is_open=np.zeros(problem.n_sites, dtype=bool),
         near=np.zeros(len(problem.site), np.int32),
@@ -50,8 +57,9 @@ def new_loads(problem: Packed, is_open: Bools, chain: Ints, price: Floats) -> Lo
         chain=chain.astype(np.int64),
         excess=-problem.capacity,
         price=price.copy(),
-        fine=np.zeros(problem.n_sites),
-        totals=np.array([1.0, 0.0, 0.0]),
+        penalty=np.zeros(problem.n_sites),
+        rho=np.ones(1),
+        usage=new_usage(problem.opening, np.zeros(problem.n_sites, dtype=bool)),
         trial=np.empty(problem.levels, np.int64),
         tail=np.empty(problem.levels + 1),
     )
@@ -60,42 +68,31 @@ def new_loads(problem: Packed, is_open: Bools, chain: Ints, price: Floats) -> Lo
 
 
 @kernel
-def _fill(problem: Packed, loads: Loads, is_open: Bools) -> None:
+def _fill(problem: Problem, loads: LoadState, is_open: Bools) -> None:
     for j in range(len(is_open)):
         if is_open[j]:
             flip(problem, loads, j)
     for i in range(len(loads.chain)):
-        _carry(problem, loads, loads.chain[i], 1.0)
-
-
-@kernel
-def measure(problem: Packed, chains: Ints, costs: Floats, hours: Floats) -> None:
-    """Add each point's cost to `costs`, and each site's hours to `hours`."""
-    for i in range(len(chains)):
-        costs[i] += chain_cost(problem, i, chains[i])
-        for level in range(problem.levels):
-            if chains[i, level] != END:
-                hours[problem.site[chains[i, level]]] += hours_flown(problem, chains[i], level)
+        _add_hours(problem, loads, loads.chain[i], 1.0)
 
 
 @inlined
-def _charge(loads: Loads, j: int, excess: float, more: float) -> float:
+def _charge(loads: LoadState, j: int, excess: float, more: float) -> float:
     """What more hours add to the charge of a nest."""
-    stiffness = loads.totals[STIFFNESS]
-    before = max(0.0, loads.price[j] + stiffness * excess)
-    after = max(0.0, loads.price[j] + stiffness * (excess + more))
-    return (after - before) * (after + before) / (2 * stiffness) + loads.fine[j] * (
+    rho = loads.rho[0]
+    before = max(0.0, loads.price[j] + rho * excess)
+    after = max(0.0, loads.price[j] + rho * (excess + more))
+    return (after - before) * (after + before) / (2 * rho) + loads.penalty[j] * (
         max(0.0, excess + more) - max(0.0, excess)
     )
 
 
 @helper
-def flip(problem: Packed, loads: Loads, j: int) -> float:
+def flip(problem: Problem, loads: LoadState, j: int) -> float:
     """Open or close a site, leaving the chains as they are. Returns the change in cost, once it has no hours."""
     sign = -1 if loads.is_open[j] else 1
     loads.is_open[j] = sign > 0
-    loads.totals[NESTS] += sign
-    loads.totals[SPENT] += sign * problem.fixed[j]
+    count_site(problem.opening, loads.usage, j, sign)
     for q in range(loads.sites.start[j], loads.sites.start[j + 1]):
         i, pair = loads.sites.point[q], loads.sites.pair[q]
         first, last = problem.start[i], problem.start[i] + loads.n_near[i]
@@ -110,7 +107,7 @@ def flip(problem: Packed, loads: Loads, j: int) -> float:
 
 
 @inlined
-def _carry(problem: Packed, loads: Loads, chain: Ints, sign: float) -> float:
+def _add_hours(problem: Problem, loads: LoadState, chain: Ints, sign: float) -> float:
     """Put a chain's hours on its nests, or take them off. Returns the change in the charges."""
     change = 0.0
     for level in range(problem.levels):
@@ -122,37 +119,37 @@ def _carry(problem: Packed, loads: Loads, chain: Ints, sign: float) -> float:
 
 
 @helper
-def set_chain(problem: Packed, loads: Loads, i: int, chain: Ints) -> float:
+def set_chain(problem: Problem, loads: LoadState, i: int, chain: Ints) -> float:
     """Returns the change in cost and charges."""
-    change = _carry(problem, loads, loads.chain[i], -1.0) - chain_cost(problem, i, loads.chain[i])
+    change = _add_hours(problem, loads, loads.chain[i], -1.0) - chain_cost(problem, i, loads.chain[i])
     for level in range(problem.levels):
         loads.chain[i, level] = chain[level]
-    return change + _carry(problem, loads, chain, 1.0) + chain_cost(problem, i, chain)
+    return change + _add_hours(problem, loads, chain, 1.0) + chain_cost(problem, i, chain)
 
 
 @helper
-def reply(problem: Packed, loads: Loads, i: int, noise: float, first: Index) -> float:
+def best_response(problem: Problem, loads: LoadState, i: int, noise: float, first: Index) -> float:
     """Give point i a chain that suits the charges, if its own is worse or broken. Returns the change in cost.
 
-    `noise` blurs each choice by up to that cost. Unless `first` is `END`, the chain must start with that pair.
+    Each choice gets a random cost of up to `noise`. Unless `first` is `END`, the chain must start with that pair.
     """
     chain, trial, length, broken = loads.chain[i], loads.trial, 0, first != END
     for level in range(problem.levels):
         length += chain[level] != END
         broken |= chain[level] != END and not loads.is_open[problem.site[chain[level]]]
-    present = chain_cost(problem, i, chain) - _carry(problem, loads, chain, -1.0)
+    present = chain_cost(problem, i, chain) - _add_hours(problem, loads, chain, -1.0)
     change = _build(problem, loads, i, noise, first) - present
-    if broken or length < problem.fewest[i] or change < noise * random.random() - 1e-12 * present:
+    if broken or length < problem.min_levels[i] or change < noise * random.random() - 1e-12 * present:
         for level in range(problem.levels):
             chain[level] = trial[level]
     else:
         change = 0.0
-    _carry(problem, loads, chain, 1.0)
+    _add_hours(problem, loads, chain, 1.0)
     return change
 
 
 @inlined
-def _build(problem: Packed, loads: Loads, i: int, noise: float, first: Index) -> float:
+def _build(problem: Problem, loads: LoadState, i: int, noise: float, first: Index) -> float:
     """Fill `trial` level by level, each time with the nest that is best before a guessed tail. Returns its cost."""
     trial, near, crew = loads.trial, loads.near[problem.start[i] : problem.start[i] + loads.n_near[i]], problem.crew[i]
     _guess_tails(problem, loads, i, near)
@@ -173,7 +170,9 @@ def _build(problem: Packed, loads: Loads, i: int, noise: float, first: Index) ->
             value = flight + rest * loads.tail[length + 1] + (noise * random.random() if noise else 0.0)
             if value < least:
                 least, best, own, passed = value, k, flight, rest
-        if best == END or (best != first and ending(problem, i, length) < np.inf and own >= (reached - passed) * crew):
+        if best == END or (
+            best != first and crew_after(problem, i, length) < np.inf and own >= (reached - passed) * crew
+        ):
             break
         trial[length], total, reached, length = best, total + own, passed, length + 1
     for level in range(length, problem.levels):
@@ -182,16 +181,14 @@ def _build(problem: Packed, loads: Loads, i: int, noise: float, first: Index) ->
 
 
 @inlined
-def _guess_tails(problem: Packed, loads: Loads, i: int, near: Ints) -> None:
+def _guess_tails(problem: Problem, loads: LoadState, i: int, near: Ints) -> None:
     """What a visit costs from each level on, were every backup like the one whose next hour is cheapest."""
     least, p = problem.crew[i], 0.0
     for k in near:
         j = problem.site[k]
-        marginal = problem.cost[k] + problem.hours[k] * max(
-            0.0, loads.price[j] + loads.totals[STIFFNESS] * loads.excess[j]
-        )
+        marginal = problem.cost[k] + problem.hours[k] * max(0.0, loads.price[j] + loads.rho[0] * loads.excess[j])
         if marginal < least:
-            least, p = marginal, risk(problem, k)
+            least, p = marginal, failure_prob(problem, k)
     loads.tail[problem.levels] = problem.crew[i]
     for level in range(problem.levels - 1, 0, -1):
-        loads.tail[level] = ahead(p, least, loads.tail[level + 1]) if level < len(near) else problem.crew[i]
+        loads.tail[level] = cost_with_first(p, least, loads.tail[level + 1]) if level < len(near) else problem.crew[i]

@@ -1,4 +1,4 @@
-"""Annealing under capacity. A move disturbs the plan, lets the points nearby reply, and is undone unless it paid."""
+"""Annealing under capacity. A move disturbs the plan, lets the points nearby respond, and is undone unless it paid."""
 
 import math
 import random
@@ -6,36 +6,37 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nestloc.methods.kernels.capacity.loads import NESTS, SPENT, STIFFNESS, Loads, flip, reply, set_chain
+from nestloc.methods.kernels.capacity.loads import LoadState, best_response, flip, set_chain
 from nestloc.methods.kernels.chains.rules import chain_cost
 from nestloc.methods.kernels.compile import helper, inlined, kernel
-from nestloc.methods.kernels.packed import END, Packed
+from nestloc.methods.kernels.opening.usage import NESTS, may_close, may_open
+from nestloc.methods.kernels.problem import END, Problem
 from nestloc.problem.arrays import Bools, Floats, Ints
 
 
-class Round(NamedTuple):
-    """How one round of the annealing goes. In a schedule, a field may hold an array with a value for each round."""
+class Schedule(NamedTuple):
+    """How the annealing goes. In Python a field may be an array, with a value for each round; in a kernel it is one."""
 
-    stiffness: Any
-    site_heat: Any
-    """The temperature of the moves of nests."""
+    rho: Any
+    temperature: Any
+    """Of the moves of nests."""
     noise: Any
-    """That of the points' replies."""
+    """The most that chance adds to a choice in a point's response."""
     moves: float
     """Moves of nests, per nest."""
-    recounts: float
-    """The share of them that change the number of nests."""
+    add_drop_share: float
+    """The share of them that only open or only close a nest."""
     kicks: float
     """Points forced onto another nest, per nest."""
-    gain: Any
+    price_step: Any
     """How far lambda follows an hour of excess."""
-    fine: Any
-    """What is added to the fine of an overloaded nest."""
-    least_fine: Any
-    """Above 0, it keeps every nest from taking on an overload, and the moves are made only where there is one."""
+    penalty: Any
+    """What is added to the penalty of an overloaded nest."""
+    least_penalty: Any
+    """No nest's penalty falls below this. If it is above 0, moves are made only near an overloaded nest."""
 
 
-class Record(NamedTuple):
+class BestPlan(NamedTuple):
     """The best plan met that keeps every capacity."""
 
     cost: Floats
@@ -50,40 +51,42 @@ class Undo(NamedTuple):
     chain: Ints
 
 
-def new_undo(problem: Packed) -> Undo:
+def new_undo(problem: Problem) -> Undo:
     n = problem.n_points
     return Undo(np.zeros(n + 1, np.int64), np.zeros(n, dtype=bool), np.empty((n, problem.levels), np.int64))
 
 
 @kernel
-def anneal_rounds(problem: Packed, loads: Loads, undo: Undo, rounds: Floats, record: Record, seed: int) -> None:
-    """Each row of `rounds` holds the fields of a `Round`."""
+def anneal_rounds(problem: Problem, loads: LoadState, undo: Undo, rounds: Floats, record: BestPlan, seed: int) -> None:
+    """Each row of `rounds` holds the fields of a `Schedule`."""
     random.seed(seed)
     for row in rounds:
-        how = Round(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
-        loads.totals[STIFFNESS] = how.stiffness
+        how = Schedule(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
+        loads.rho[0] = how.rho
         for i in range(len(problem.crew)):
-            reply(problem, loads, i, how.noise, np.int64(END))
-        for _ in range(int((how.moves + how.kicks) * max(loads.totals[NESTS], 1) + random.random())):
+            best_response(problem, loads, i, how.noise, np.int64(END))
+        for _ in range(int((how.moves + how.kicks) * max(loads.usage[NESTS], 1) + random.random())):
             _move(problem, loads, undo, how)
         _adapt(problem, loads, how, record)
 
 
 @helper
-def _adapt(problem: Packed, loads: Loads, how: Round, record: Record) -> None:
+def _adapt(problem: Problem, loads: LoadState, how: Schedule, record: BestPlan) -> None:
     """Let the charges follow the loads, and record the plan if it fits and is the best."""
-    fits = True
+    fits, cost = True, 0.0
     for j in range(len(loads.excess)):
         if loads.is_open[j]:
+            cost += problem.fixed[j]
             fits &= loads.excess[j] <= 1e-12
-            loads.price[j] = max(0.0, loads.price[j] + how.gain * loads.excess[j])
-            loads.fine[j] = (
-                1.1 * loads.fine[j] + how.fine if loads.excess[j] > 1e-12 and how.fine else 0.99 * loads.fine[j]
+            loads.price[j] = max(0.0, loads.price[j] + how.price_step * loads.excess[j])
+            loads.penalty[j] = (
+                1.1 * loads.penalty[j] + how.penalty
+                if loads.excess[j] > 1e-12 and how.penalty
+                else 0.99 * loads.penalty[j]
             )
-            loads.fine[j] = max(loads.fine[j], how.least_fine)
+            loads.penalty[j] = max(loads.penalty[j], how.least_penalty)
     if not fits:
         return
-    cost = loads.totals[SPENT]
     for i in range(len(problem.crew)):
         cost += chain_cost(problem, i, loads.chain[i])
     if cost < record.cost[0]:
@@ -96,14 +99,14 @@ def _adapt(problem: Packed, loads: Loads, how: Round, record: Record) -> None:
 
 
 @helper
-def _move(problem: Packed, loads: Loads, undo: Undo, how: Round) -> None:
+def _move(problem: Problem, loads: LoadState, undo: Undo, how: Schedule) -> None:
     """Near a random point: move, close or open a nest, or force the point onto another one."""
     i = int(random.random() * len(problem.crew))
     home, reach = (
         END if loads.chain[i, 0] == END else problem.site[loads.chain[i, 0]],
         problem.start[i + 1] - problem.start[i],
     )
-    if how.least_fine and not _is_overloaded(problem, loads, i):
+    if how.least_penalty and not _is_overloaded(problem, loads, i):
         return
     closed = opened = first = END
     if random.random() * (how.moves + how.kicks) < how.kicks:
@@ -116,27 +119,27 @@ def _move(problem: Packed, loads: Loads, undo: Undo, how: Round) -> None:
         if reach == 0:
             return
         closed, opened = home, problem.site[problem.start[i] + int(random.random() ** 3 * reach)]
-        if random.random() < how.recounts:
+        if random.random() < how.add_drop_share:
             kind = int(random.random() * 3)
             closed = END if kind == 0 else closed
             opened = END if kind == 1 else int(random.random() * len(problem.fixed)) if kind == 2 else opened
         if not _is_allowed(problem, loads, closed, opened):
             return
         if opened != END:
-            loads.price[opened], loads.fine[opened] = (
-                (0.0, 0.0) if home == END else (loads.price[home], loads.fine[home])
+            loads.price[opened], loads.penalty[opened] = (
+                (0.0, 0.0) if home == END else (loads.price[home], loads.penalty[home])
             )
-        allowed = -how.site_heat * math.log(1 - random.random())
+        allowed = -how.temperature * math.log(1 - random.random())
 
     change = 0.0
     for j in (opened, closed):
         change += 0.0 if j == END else flip(problem, loads, j)
     if first != END:
         _touch(loads, undo, i)
-        change += reply(problem, loads, i, 0.0, first)
+        change += best_response(problem, loads, i, 0.0, first)
         _touch_users(problem, loads, undo, problem.site[first], False)
         _touch_users(problem, loads, undo, home, False)
-    _touch_users(problem, loads, undo, home if how.least_fine else closed, False)
+    _touch_users(problem, loads, undo, home if how.least_penalty else closed, False)
     _touch_users(problem, loads, undo, opened, True)
     if _settle(problem, loads, undo, change, allowed, 2 if first != END else 1) >= allowed:
         for slot in range(1, undo.points[0] + 1):
@@ -150,7 +153,7 @@ def _move(problem: Packed, loads: Loads, undo: Undo, how: Round) -> None:
 
 
 @inlined
-def _is_overloaded(problem: Packed, loads: Loads, i: int) -> bool:
+def _is_overloaded(problem: Problem, loads: LoadState, i: int) -> bool:
     for k in loads.chain[i]:  # noqa: SIM110 (a kernel has no `any`)
         if k != END and loads.excess[problem.site[k]] > 1e-12:
             return True
@@ -158,30 +161,26 @@ def _is_overloaded(problem: Packed, loads: Loads, i: int) -> bool:
 
 
 @helper
-def _is_allowed(problem: Packed, loads: Loads, closed: int, opened: int) -> bool:
+def _is_allowed(problem: Problem, loads: LoadState, closed: int, opened: int) -> bool:
     """Whether the layout would keep the limits, and leave every point enough nests."""
-    nests, spent = loads.totals[NESTS], loads.totals[SPENT]
-    if opened != END:
-        if loads.is_open[opened]:
-            return False
-        nests, spent = nests + 1, spent + problem.fixed[opened]
+    if opened != END and (loads.is_open[opened] or not may_open(problem.opening, loads.usage, opened, closed)):
+        return False
     if closed != END:
-        if problem.required[closed]:
+        if not may_close(problem.opening, closed):
             return False
-        nests, spent = nests - 1, spent - problem.fixed[closed]
         for q in range(loads.sites.start[closed], loads.sites.start[closed + 1]):
             i = loads.sites.point[q]
-            if loads.n_near[i] <= problem.fewest[i]:
+            if loads.n_near[i] <= problem.min_levels[i]:
                 rescued = False
                 for k in range(problem.start[i], problem.start[i + 1]):
                     rescued |= problem.site[k] == opened
                 if not rescued:
                     return False
-    return closed != opened and nests <= problem.max_nests and spent <= problem.budget
+    return closed != opened
 
 
 @inlined
-def _touch(loads: Loads, undo: Undo, i: int) -> None:
+def _touch(loads: LoadState, undo: Undo, i: int) -> None:
     if not undo.is_touched[i]:
         undo.is_touched[i] = True
         undo.points[0] += 1
@@ -191,7 +190,7 @@ def _touch(loads: Loads, undo: Undo, i: int) -> None:
 
 
 @helper
-def _touch_users(problem: Packed, loads: Loads, undo: Undo, j: int, or_nearer: bool) -> None:
+def _touch_users(problem: Problem, loads: LoadState, undo: Undo, j: int, or_nearer: bool) -> None:
     """The points with site j in their chain; with `or_nearer`, those that it is nearer to than one of their nests."""
     if j == END:
         return
@@ -204,12 +203,12 @@ def _touch_users(problem: Packed, loads: Loads, undo: Undo, j: int, or_nearer: b
 
 
 @helper
-def _settle(problem: Packed, loads: Loads, undo: Undo, change: float, allowed: float, start: int) -> float:
-    """Let the touched points reply, from slot `start` on, until the move pays or plainly will not."""
+def _settle(problem: Problem, loads: LoadState, undo: Undo, change: float, allowed: float, start: int) -> float:
+    """Let the touched points respond, from slot `start` on, until the move pays or plainly will not."""
     for sweep in range(4):
         gained = 0.0
         for slot in range(start, undo.points[0] + 1):
-            gained -= reply(problem, loads, undo.points[slot], 0.0, np.int64(END))
+            gained -= best_response(problem, loads, undo.points[slot], 0.0, np.int64(END))
         change -= gained
         if change < allowed or (sweep > 0 and change - gained > allowed):
             break

@@ -11,7 +11,7 @@ import numpy as np
 
 from nestloc.methods.kernels.chain_mix import (
     SHIFTS,
-    Mix,
+    ChainMix,
     add_weight,
     commit_step,
     differing_sites,
@@ -20,7 +20,7 @@ from nestloc.methods.kernels.chain_mix import (
 )
 from nestloc.methods.kernels.chains.rules import hours_flown
 from nestloc.methods.kernels.compile import inlined, kernel
-from nestloc.methods.kernels.packed import END, Packed
+from nestloc.methods.kernels.problem import END, Problem
 from nestloc.problem.arrays import Floats, Ints
 
 
@@ -33,7 +33,7 @@ class HourPrices(NamedTuple):
 
 
 @kernel
-def sort_by_priced_cost(problem: Packed, price: Floats, order: Ints, priced: Packed) -> None:
+def sort_by_priced_cost(problem: Problem, price: Floats, order: Ints, priced: Problem) -> None:
     """Fill `priced` with the problem at these prices. Its pair k is the pair `order[k]`, which changes little."""
     for i in range(len(problem.crew)):
         for k in range(problem.start[i], problem.start[i + 1]):
@@ -48,7 +48,7 @@ def sort_by_priced_cost(problem: Packed, price: Floats, order: Ints, priced: Pac
 
 
 @kernel
-def move_prices(problem: Packed, mix: Mix, prices: HourPrices, z: Floats, out: Floats) -> None:
+def move_prices(problem: Problem, mix: ChainMix, prices: HourPrices, z: Floats, out: Floats) -> None:
     """One step for all points. `out` is filled as by `move_multipliers`, plus each site's lambda times capacity."""
     for j in range(len(z)):
         prices.price[j] -= prices.step[j] * problem.capacity[j] * z[j]
@@ -72,7 +72,7 @@ def move_prices(problem: Packed, mix: Mix, prices: HourPrices, z: Floats, out: F
 
 
 @inlined
-def _add_hours(problem: Packed, mix: Mix, prices: HourPrices, i: int, slot: int, weight: float) -> None:
+def _add_hours(problem: Problem, mix: ChainMix, prices: HourPrices, i: int, slot: int, weight: float) -> None:
     for level in range(problem.levels):
         if mix.chain[i, slot, level] != END:
             j = problem.site[mix.chain[i, slot, level]]
@@ -80,7 +80,7 @@ def _add_hours(problem: Packed, mix: Mix, prices: HourPrices, i: int, slot: int,
 
 
 @inlined
-def _shift_weight(problem: Packed, mix: Mix, prices: HourPrices, i: int) -> bool:
+def _shift_weight(problem: Problem, mix: ChainMix, prices: HourPrices, i: int) -> bool:
     cheapest, dearest, least, most = 0, 0, np.inf, -np.inf
     for s in range(mix.size[i]):
         value = priced_cost(mix, i, s)
@@ -103,7 +103,7 @@ def _shift_weight(problem: Packed, mix: Mix, prices: HourPrices, i: int) -> bool
 
 
 @inlined
-def _moved_hours(problem: Packed, mix: Mix, prices: HourPrices, i: int, one: int, other: int) -> float:
+def _moved_hours(problem: Problem, mix: ChainMix, prices: HourPrices, i: int, one: int, other: int) -> float:
     """The sum over sites of step times the square of the difference in hours between two chains."""
     total = 0.0
     for level in range(problem.levels):

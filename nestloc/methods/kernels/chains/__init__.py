@@ -1,8 +1,8 @@
-"""All that the kernels know about chains. The others ask `rules.py` and `seam.py`, and assume nothing themselves.
+"""All that the kernels know about chains. The others ask `rules.py` and `queries.py`, and assume nothing themselves.
 
 | Question                                      | Independent failures | Nests that fail together |
 |-----------------------------------------------|----------------------|--------------------------|
-| What does this chain cost; may it end here    | `rules.py`           | `law.py`                 |
+| What does this chain cost; may it end here    | `rules.py`           | `joint_probability.py`   |
 | Which chain is best among the open nests      | `best.py`            | `joint.py`               |
 | Which is best when every site has a price     | `priced.py`          | `joint.py`               |
 | The same in closed form, where all fail alike | `thresholds.py`      |                          |

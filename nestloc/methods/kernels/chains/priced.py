@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nestloc.methods.kernels.chains.rules import ahead, ending, risk
+from nestloc.methods.kernels.chains.rules import cost_with_first, crew_after, failure_prob
 from nestloc.methods.kernels.compile import helper, inlined
-from nestloc.methods.kernels.packed import END, Packed
+from nestloc.methods.kernels.problem import END, Problem
 from nestloc.problem.arrays import Floats, Ints
 
 
@@ -33,7 +33,7 @@ class Tails(NamedTuple):
     """What `joint.py` works in, or None."""
 
 
-def new_tails(problem: Packed, room: int, search: Any = None) -> Tails:
+def new_tails(problem: Problem, room: int, search: Any = None) -> Tails:
     shape = (problem.levels + 1, room + 2)
     q_range = np.array([problem.p.min(initial=1), problem.p.max(initial=0)]) ** np.arange(problem.levels + 1)[:, None]
     prices, expected, knot, height = np.empty((4, *shape))
@@ -46,24 +46,24 @@ def new_tails(problem: Packed, room: int, search: Any = None) -> Tails:
 
 
 @helper
-def cheapest_chain(problem: Packed, i: int, mu: Floats, scale: float, tails: Tails, chain: Ints) -> float:
+def cheapest_chain(problem: Problem, i: int, mu: Floats, scale: float, tails: Tails, chain: Ints) -> float:
     """The least cost of point i at `scale` times mu, with its pairs written to `chain`. NaN if `tails` lacks room."""
     _start_with_crew(problem, i, tails)
-    best, head, behind, used = ending(problem, i, 0), END, END, 0
+    best, head, behind, used = crew_after(problem, i, 0), END, END, 0
     for k in range(problem.start[i + 1] - 1, problem.start[i] - 1, -1):
         price = scale * mu[k]
         if price > best:
             continue
-        p, c = risk(problem, k), problem.cost[k]
+        p, c = failure_prob(problem, k), problem.cost[k]
         for t in range(tails.lines[1]):  # As the first level.
-            value = price + tails.prices[1, t] + ahead(p, c, tails.expected[1, t])
+            value = price + tails.prices[1, t] + cost_with_first(p, c, tails.expected[1, t])
             if value <= best:
                 best, head, behind = value, k, tails.link[1, t]
         # A nest that is dearer than the crew is a backup only where the chain may not end yet.
-        for level in range(1, problem.levels if c < problem.crew[i] else problem.fewest[i]):
+        for level in range(1, problem.levels if c < problem.crew[i] else problem.min_levels[i]):
             for t in range(tails.lines[level + 1]):
                 prices = price + tails.prices[level + 1, t]
-                if _lower_envelope(tails, level, prices, ahead(p, c, tails.expected[level + 1, t]), used):
+                if _lower_envelope(tails, level, prices, cost_with_first(p, c, tails.expected[level + 1, t]), used):
                     if used == len(tails.links):
                         return np.nan
                     tails.links[used, 0], tails.links[used, 1] = k, tails.link[level + 1, t]
@@ -75,10 +75,10 @@ def cheapest_chain(problem: Packed, i: int, mu: Floats, scale: float, tails: Tai
 
 
 @helper
-def _start_with_crew(problem: Packed, i: int, tails: Tails) -> None:
+def _start_with_crew(problem: Problem, i: int, tails: Tails) -> None:
     for level in range(1, len(tails.lines)):
         tails.lines[level] = 0
-        if ending(problem, i, level) < np.inf:
+        if crew_after(problem, i, level) < np.inf:
             _first_line(tails, level, 0.0, problem.crew[i], END)
 
 

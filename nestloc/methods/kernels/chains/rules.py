@@ -1,55 +1,55 @@
-"""What a chain costs, and how short it may be: the failure law and the level of service, said once."""
+"""What a chain costs, and how short it may be: the failure model and the level of service, said once."""
 
 import numpy as np
 
-from nestloc.methods.kernels.chains import law
-from nestloc.methods.kernels.compile import by_law, inlined
-from nestloc.methods.kernels.packed import END, Packed
+from nestloc.methods.kernels.chains import joint_probability
+from nestloc.methods.kernels.compile import by_failure_model, inlined
+from nestloc.methods.kernels.problem import END, Problem
 from nestloc.problem.arrays import Ints
 
 
 @inlined
-def risk(problem: Packed, k: int) -> float:
-    """The chance that the nest of pair k fails alone. Without a `law`, that is the share of visits it passes on."""
+def failure_prob(problem: Problem, k: int) -> float:
+    """The chance that the nest of pair k fails alone. In the paper's model, that is the share it passes on."""
     return problem.p[problem.site[k]]
 
 
 @inlined
-def ahead(p: float, c: float, rest: float) -> float:
+def cost_with_first(p: float, c: float, rest: float) -> float:
     """The cost of a chain whose first nest flies for c, and leaves a share p to a tail that costs `rest`."""
     return (1 - p) * c + p * rest if rest < np.inf else np.inf
 
 
 @inlined
-def ending(problem: Packed, i: int, length: int) -> float:
+def crew_after(problem: Problem, i: int, length: int) -> float:
     """The cost of the tail that has no nest: the crew's. Infinite if the chain may not end yet, as in (10)."""
-    return problem.crew[i] if length >= problem.fewest[i] else np.inf
+    return problem.crew[i] if length >= problem.min_levels[i] else np.inf
 
 
 @inlined
-def _all_down(problem: Packed, chain: Ints, length: int) -> float:
+def _all_down(problem: Problem, chain: Ints, length: int) -> float:
     """The chance that the first `length` nests of a chain are all down."""
     chance = 1.0
     for level in range(length):
-        chance *= risk(problem, chain[level])
+        chance *= failure_prob(problem, chain[level])
     return chance
 
 
 @inlined
-def _chain_cost(problem: Packed, i: int, chain: Ints) -> float:
+def _chain_cost(problem: Problem, i: int, chain: Ints) -> float:
     """The expected cost of a chain of pairs, padded with `END`."""
     cost = problem.crew[i]
     for level in range(len(chain) - 1, -1, -1):
         if chain[level] != END:
-            cost = ahead(risk(problem, chain[level]), problem.cost[chain[level]], cost)
+            cost = cost_with_first(failure_prob(problem, chain[level]), problem.cost[chain[level]], cost)
     return cost
 
 
-all_down = by_law(_all_down, law.all_down)
-chain_cost = by_law(_chain_cost, law.chain_cost)
+all_down = by_failure_model(_all_down, joint_probability.all_down)
+chain_cost = by_failure_model(_chain_cost, joint_probability.chain_cost)
 
 
 @inlined
-def hours_flown(problem: Packed, chain: Ints, level: int) -> float:
+def hours_flown(problem: Problem, chain: Ints, level: int) -> float:
     """What the nest at one level of a chain flies for its point, per day."""
     return (all_down(problem, chain, level) - all_down(problem, chain, level + 1)) * problem.hours[chain[level]]

@@ -13,12 +13,12 @@ count beyond m as well, at the rate that `_beyond` gives. docs/engine.md derives
 import numpy as np
 
 from nestloc.methods.kernels.compile import inlined, kernel, shared_kernel
-from nestloc.methods.kernels.packed import Packed
-from nestloc.methods.kernels.site_step import Primal, move_sites
+from nestloc.methods.kernels.opening.site_step import Primal, move_sites
+from nestloc.methods.kernels.problem import Problem
 from nestloc.problem.arrays import Bools, Floats, Ints
 
 
-def level_weights(problem: Packed) -> Floats:
+def level_weights(problem: Problem) -> Floats:
     """u_l = (1 - p)^2 p^(l-1), but u_L = (1 - p) p^(L-1)."""
     p = problem.p.max(initial=0)
     weights = (1 - p) ** 2 * p ** np.arange(problem.levels)
@@ -27,11 +27,11 @@ def level_weights(problem: Packed) -> Floats:
 
 
 @inlined
-def _beyond(problem: Packed, i: int, u: Floats, level: int) -> float:
+def _beyond(problem: Problem, i: int, u: Floats, level: int) -> float:
     """The weight of a cost's excess over the crew's. For the last forced level it is the share that it flies."""
-    if level + 1 == problem.fewest[i]:
+    if level + 1 == problem.min_levels[i]:
         return u[level] if level + 1 == problem.levels else u[level] / (1 - problem.p[0])
-    return u[level] if level < problem.fewest[i] else 0.0
+    return u[level] if level < problem.min_levels[i] else 0.0
 
 
 @inlined
@@ -40,7 +40,7 @@ def _weighted(c: float, crew: float, u: float, beyond: float) -> float:
 
 
 @kernel
-def tight_thresholds(problem: Packed, u: Floats, z: Floats, thresholds: Floats) -> None:
+def tight_thresholds(problem: Problem, u: Floats, z: Floats, thresholds: Floats) -> None:
     """The thresholds whose cut is exact at z."""
     for i in range(len(problem.crew)):
         crew, k, total = problem.crew[i], problem.start[i] - 1, 0.0
@@ -48,14 +48,14 @@ def tight_thresholds(problem: Packed, u: Floats, z: Floats, thresholds: Floats) 
             while total < level + 1 - 1e-9 and k + 1 < problem.start[i + 1]:
                 k += 1
                 total += z[problem.site[k]]
-            if level < problem.fewest[i] or total >= level + 1 - 1e-9:
+            if level < problem.min_levels[i] or total >= level + 1 - 1e-9:
                 thresholds[i, level] = _weighted(problem.cost[k], crew, u[level], _beyond(problem, i, u, level))
             else:
                 thresholds[i, level] = u[level] * crew
 
 
 @kernel
-def weighted_costs(problem: Packed, u: Floats, costs: Floats) -> None:
+def weighted_costs(problem: Problem, u: Floats, costs: Floats) -> None:
     """By level and pair: the threshold at which the site begins to be paid."""
     for i in range(len(problem.crew)):
         for level in range(problem.levels):
@@ -64,7 +64,7 @@ def weighted_costs(problem: Packed, u: Floats, costs: Floats) -> None:
 
 
 @kernel
-def threshold_cuts(problem: Packed, u: Floats, thresholds: Floats, constant: Floats, mu: Floats) -> None:
+def threshold_cuts(problem: Problem, u: Floats, thresholds: Floats, constant: Floats, mu: Floats) -> None:
     """The cuts theta_i >= constant_i - sum_j mu_ij z_j of some thresholds. `mu` must come as zeros."""
     for i in range(len(problem.crew)):
         crew = problem.crew[i]
@@ -81,12 +81,12 @@ def threshold_cuts(problem: Packed, u: Floats, thresholds: Floats, constant: Flo
 
 @shared_kernel
 def move_thresholds(
-    problem: Packed,
+    problem: Problem,
     first: int,
     last: int,
     dual: tuple[Floats, Floats, Floats],
     z: Floats,
-    awake: Bools,
+    active: Bools,
     out: Floats,
 ) -> None:
     """One proximal ascent step for the points `first:last`; `dual` is (u, thresholds, step sizes).
@@ -99,7 +99,7 @@ def move_thresholds(
         crew, start, end = problem.crew[i], np.uint64(problem.start[i]), np.uint64(problem.start[i + 1])
         for level in range(problem.levels):
             step, weight, beyond = steps[i, level], u[level], _beyond(problem, i, u, level)
-            cap = weight * crew if level >= problem.fewest[i] else np.inf
+            cap = weight * crew if level >= problem.min_levels[i] else np.inf
             R = thresholds[i, level] + step * (level + 1)
             stop, moving = start, 0
             while stop < end:
@@ -108,7 +108,7 @@ def move_thresholds(
                     break
                 j = np.uint32(problem.site[stop])
                 R = max(cost, R - step * z[j])
-                moving += awake[j]
+                moving += active[j]
                 stop += np.uint64(1)
             R = thresholds[i, level] = min(R, cap)
             reaction = step * max(moving, 1)
@@ -120,7 +120,7 @@ def move_thresholds(
 
 @kernel
 def offered_hours(
-    problem: Packed, order: Ints, dual: tuple[Floats, Floats, Floats], before: Floats, z: Floats, out: Floats
+    problem: Problem, order: Ints, dual: tuple[Floats, Floats, Floats], before: Floats, z: Floats, out: Floats
 ) -> None:
     """After a step from the thresholds `before`: the hours that each site was offered, per unit of its z.
 
@@ -134,7 +134,7 @@ def offered_hours(
             left = level + 1 - (R - before[i, level]) / steps[i, level]
             for k in range(problem.start[i], problem.start[i + 1]):
                 j, cost = problem.site[k], _weighted(problem.cost[k], problem.crew[i], u[level], beyond)
-                if cost > R or left <= 0 or (level >= problem.fewest[i] and problem.cost[k] >= problem.crew[i]):
+                if cost > R or left <= 0 or (level >= problem.min_levels[i] and problem.cost[k] >= problem.crew[i]):
                     break
                 out[j] += u[level] * problem.hours[order[k]] * (min(1.0, left / z[j]) if z[j] > 0 else 1.0)
                 left -= z[j]
@@ -142,14 +142,14 @@ def offered_hours(
 
 @kernel
 def many_steps(
-    problem: Packed,
+    problem: Problem,
     dual: tuple[Floats, Floats, Floats],
     primal: Primal,
     sums: Floats,
-    least_inertia: float,
+    least_inverse_step: float,
     steps: int,
 ) -> None:
     first = len(sums) - 1  # A plain 0 would have the step compiled a second time, for that constant.
     for _ in range(steps):
-        move_thresholds(problem, first, len(problem.crew), dual, primal.z, primal.awake, sums[0])
-        move_sites(problem, primal, sums, least_inertia)
+        move_thresholds(problem, first, len(problem.crew), dual, primal.z, primal.active, sums[0])
+        move_sites(problem, primal, sums, least_inverse_step)

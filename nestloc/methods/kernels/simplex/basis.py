@@ -18,7 +18,7 @@ OUT = -1
 """The slot of a row or site that is not basic."""
 
 
-class Program(NamedTuple):
+class LinearProgram(NamedTuple):
     start: Ints
     """The entries of row t are `start[t]:start[t + 1]`. The last is no site, and its kink caps the threshold."""
     floor: Ints
@@ -29,7 +29,7 @@ class Program(NamedTuple):
     kink: Floats
     fixed: Floats
     """By site, and 0 for a last one that stands for none."""
-    hair: float
+    tolerance: float
     """A cost too small to matter."""
 
 
@@ -53,7 +53,7 @@ class Basis(NamedTuple):
 
 
 @helper
-def evaluate(program: Program, basis: Basis) -> float:
+def evaluate(program: LinearProgram, basis: Basis) -> float:
     """The bound of the thresholds, from nothing else: it holds whatever has gone wrong with the basis."""
     value = 0.0
     for j in range(len(basis.z)):
@@ -69,13 +69,13 @@ def evaluate(program: Program, basis: Basis) -> float:
         r = basis.reduced[j]
         value += min(r * basis.lower[j], r * basis.upper[j])
         if basis.site_slot[j] == OUT:
-            is_up = r < -100 * program.hair or (r < 100 * program.hair and basis.z[j] > 0.5)
+            is_up = r < -100 * program.tolerance or (r < 100 * program.tolerance and basis.z[j] > 0.5)
             basis.z[j] = basis.upper[j] if is_up else basis.lower[j]
     return value
 
 
 @helper
-def find_z(program: Program, basis: Basis) -> None:
+def find_z(program: LinearProgram, basis: Basis) -> None:
     """Move the basic z so that each basic row meets its demand. After a pivot, few do not."""
     count = basis.used[0]
     for column in range(count):
@@ -104,7 +104,7 @@ def exchange(table: Floats, size: int, row: int, column: int) -> None:
 
 
 @kernel
-def invert(program: Program, basis: Basis) -> bool:
+def invert(program: LinearProgram, basis: Basis) -> bool:
     """Work out the inverse afresh, from the basic rows and sites. False if their matrix is singular."""
     count, table = basis.used[0], basis.inverse
     for slot in range(count):

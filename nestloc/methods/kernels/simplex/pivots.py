@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.methods.kernels.compile import helper, inlined, kernel, summing
-from nestloc.methods.kernels.simplex.basis import OUT, Basis, Program, evaluate, exchange, find_z
+from nestloc.methods.kernels.simplex.basis import OUT, Basis, LinearProgram, evaluate, exchange, find_z
 from nestloc.problem.arrays import Floats, Ints
 
 _VIOLATED = 1e-7
@@ -41,7 +41,9 @@ class Pricing(NamedTuple):
 
 
 @kernel
-def optimise(program: Program, basis: Basis, ray: Ray, pricing: Pricing, cutoff: float, most: int) -> tuple[float, int]:
+def optimise(
+    program: LinearProgram, basis: Basis, ray: Ray, pricing: Pricing, cutoff: float, most: int
+) -> tuple[float, int]:
     """Pivot until z is feasible, the bound reaches `cutoff`, or `most` are done. Returns the bound and the pivots."""
     value, pivots, usual = evaluate(program, basis), 0, np.inf
     while value < cutoff and pivots < most:
@@ -59,7 +61,7 @@ def optimise(program: Program, basis: Basis, ray: Ray, pricing: Pricing, cutoff:
 
 
 @helper
-def _steepest(program: Program, basis: Basis, pricing: Pricing, usual: float) -> tuple[int, float, float]:
+def _steepest(program: LinearProgram, basis: Basis, pricing: Pricing, usual: float) -> tuple[int, float, float]:
     """The violation that raises the bound most per length of step: its slot, and the z that it lacks.
 
     It is a basic z beyond its bounds, or a row that is not basic, which is put in the spare slot. `usual` is the best
@@ -98,7 +100,7 @@ def _steepest(program: Program, basis: Basis, pricing: Pricing, usual: float) ->
 
 
 @inlined
-def _shortfall(program: Program, basis: Basis, t: int) -> float:
+def _shortfall(program: LinearProgram, basis: Basis, t: int) -> float:
     """The z that a row lacks even with the site on its edge; negative if it has too much even without.
 
     Among equal kinks the edge moves freely, since the threshold stays as it is.
@@ -120,7 +122,7 @@ def _shortfall(program: Program, basis: Basis, t: int) -> float:
 
 
 @inlined
-def _express(program: Program, basis: Basis, t: int, edge: int) -> None:
+def _express(program: LinearProgram, basis: Basis, t: int, edge: int) -> None:
     """Write to the spare slot how the z inside a row follows the basic rows' demands."""
     count, inverse = basis.used[0], basis.inverse
     for u in range(count):
@@ -141,7 +143,7 @@ def _length(basis: Basis, slot: int) -> float:
 
 
 @helper
-def _aim(program: Program, basis: Basis, ray: Ray, slot: int, sign: float) -> None:
+def _aim(program: LinearProgram, basis: Basis, ray: Ray, slot: int, sign: float) -> None:
     """The direction that mends the violation, and keeps the reduced costs of the other basic sites at 0."""
     count, sites = basis.used[0], len(basis.z)
     for j in range(sites):
@@ -159,23 +161,23 @@ def _aim(program: Program, basis: Basis, ray: Ray, slot: int, sign: float) -> No
 
 
 @inlined
-def _when_row(program: Program, basis: Basis, t: int, speed: float) -> float:
-    """The `hair` lets the faster of two win a tie, which keeps the pivots large and ends cycles."""
+def _when_row(program: LinearProgram, basis: Basis, t: int, speed: float) -> float:
+    """The `tolerance` lets the faster of two win a tie, which keeps the pivots large and ends cycles."""
     room = program.kink[basis.edge[t]] - basis.threshold[t]
     if speed < 0:
         room = basis.threshold[t] - program.kink[basis.edge[t] - 1]
-    return (max(room, 0.0) + program.hair) / abs(speed) if abs(speed) > _MOVING else np.inf
+    return (max(room, 0.0) + program.tolerance) / abs(speed) if abs(speed) > _MOVING else np.inf
 
 
 @inlined
-def _when_site(program: Program, basis: Basis, j: int, rate: float) -> float:
+def _when_site(program: LinearProgram, basis: Basis, j: int, rate: float) -> float:
     side = 1.0 - 2.0 * basis.z[j]
     can_turn = (basis.site_slot[j] == OUT) & (basis.lower[j] < basis.upper[j]) & (side * rate > _MOVING)
-    return (max(side * basis.reduced[j], 0.0) + program.hair) / abs(rate) if can_turn else np.inf
+    return (max(side * basis.reduced[j], 0.0) + program.tolerance) / abs(rate) if can_turn else np.inf
 
 
 @helper
-def _follow(program: Program, basis: Basis, ray: Ray, slope: float) -> tuple[float, int]:
+def _follow(program: LinearProgram, basis: Basis, ray: Ray, slope: float) -> tuple[float, int]:
     """Go along the ray, past every kink that leaves the bound rising. Returns the rise, and the kink that ends it."""
     count, sites, time, gain = basis.used[0], len(basis.z), 0.0, 0.0
     while True:
@@ -213,7 +215,7 @@ def _follow(program: Program, basis: Basis, ray: Ray, slope: float) -> tuple[flo
 
 
 @helper
-def _change_basis(program: Program, basis: Basis, ray: Ray, slot: int, blocker: int) -> None:
+def _change_basis(program: LinearProgram, basis: Basis, ray: Ray, slot: int, blocker: int) -> None:
     """Exchange what was violated, in `slot`, for the site or row that blocked the ray."""
     count, sites, inverse = basis.used[0], len(basis.z), basis.inverse
     column = count if blocker < sites else blocker - sites
@@ -255,7 +257,7 @@ def _change_basis(program: Program, basis: Basis, ray: Ray, slot: int, blocker: 
 
 
 @inlined
-def _write_column(program: Program, basis: Basis, j: int, slot: int) -> None:
+def _write_column(program: LinearProgram, basis: Basis, j: int, slot: int) -> None:
     """Write to the spare column how the basic z follow that of site j, and so does the row in the spare slot."""
     count, inverse = basis.used[0], basis.inverse
     for s in range(count + 1):

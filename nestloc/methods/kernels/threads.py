@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from nestloc.methods.kernels.packed import Packed
+from nestloc.methods.kernels.problem import Problem
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -50,7 +50,7 @@ def each(work: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
 class Batches:
     """The points in runs of about equal work, one per thread. Small problems stay on the calling thread."""
 
-    def __init__(self, problem: Packed, threads: int, least_pairs: int) -> None:
+    def __init__(self, problem: Problem, threads: int, least_pairs: int) -> None:
         pairs = len(problem.site)
         count = max(1, min(threads, pairs // least_pairs))
         edges = np.searchsorted(problem.start, np.linspace(0, pairs, count + 1)).tolist()
