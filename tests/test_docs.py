@@ -37,6 +37,8 @@ def test_every_block_runs(page, cli, tmp_path, monkeypatch):
             if program.endswith("nestloc"):
                 ran = cli(*arguments)
                 assert ran.code == 0, f"{line}\n{ran.err}"
+                if "--time-limit" not in arguments:  # A reader would wait for five minutes.
+                    assert "stopped at its time limit" not in ran.out, line
             else:
                 subprocess.run(line, shell=True, check=True)
 
