@@ -127,7 +127,7 @@ def simulate(
     )
 
 
-def _draw(instance: Instance, law: Independent, nests: Ints, random: np.random.Generator, draws: int) -> Bools:
+def _draw(instance: Instance, law: Independent, nests: Ints, random: "np.random.Generator", draws: int) -> Bools:
     """Which nests are down: one row per nest, one column per draw."""
     down = random.random((len(nests), draws)) < law.alone[nests, None]
     if isinstance(law, Zones) and law.out.any():

@@ -9,9 +9,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from nestloc.analysis.sweep.cluster import run_on_cluster
 from nestloc.analysis.sweep.grid import Grid
-from nestloc.analysis.sweep.local import run_locally
 from nestloc.analysis.sweep.run import Job, JobResult, JobResults, SweepRow, pickled_perform
 from nestloc.analysis.sweep.store import FORMAT, SweepFolder
 from nestloc.analysis.sweep.table import sweep_sheet
@@ -141,6 +139,10 @@ class Sweep:
         write_csv(folder / "sweep.csv", *sweep_sheet(self.runs))
 
     def _outcomes(self) -> JobResults:
+        # These load the solver layer, which `nestloc --help` does not need.
+        from nestloc.analysis.sweep.cluster import run_on_cluster
+        from nestloc.analysis.sweep.local import run_locally
+
         jobs = {number: job for number, job in enumerate(self._jobs) if number not in self._done}
         if self._scheduler is not None and jobs:
             return run_on_cluster(pickled_perform(self._places), jobs, self._scheduler)
