@@ -137,7 +137,7 @@ def _is_generated(path: Path, header: list[str]) -> bool:
     return first.strip() == ",".join(header) and ",Synthetic " in second
 
 
-def _scatter(rng: np.random.Generator, points: int, half_side: float) -> Floats:
+def _scatter(rng: "np.random.Generator", points: int, half_side: float) -> Floats:
     """Two in three places lie in a district; the rest are spread evenly."""
     centres = rng.uniform(-half_side, half_side, (max(2, points // _POINTS_PER_DISTRICT), 2))
     km = centres[rng.integers(len(centres), size=points)] + rng.normal(0, 0.7, (points, 2))

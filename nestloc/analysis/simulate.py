@@ -107,32 +107,32 @@ def simulate(
     together = ProblemOptions(**ProblemOptions.pick(options)).zone_failure_prob
     together = planned_for if together is None else together
     result = evaluate(instance, nests, assignments)
-    plan, stress, zone_cost = result.plan(instance), None, None
-    law = instance.failures if planned_for is None else Independent(instance.failure_prob)
+    plan, stress, stress_cost = result.plan(instance), None, None
+    failures = instance.failures if planned_for is None else Independent(instance.failure_prob)
     if together is not None:
-        zones = instance.failures
+        grouped = instance.failures
         if together != planned_for:
-            zones = joint_law(instance.places, instance.failure_prob, together, usable=plan.is_open)
-        stress, zone_cost = _sample(instance, plan, zones, chosen), plan_costs(instance, plan, zones).total
+            grouped = joint_law(instance.places, instance.failure_prob, together, usable=plan.is_open)
+        stress, stress_cost = _sample(instance, plan, grouped, chosen), plan_costs(instance, plan, grouped).total
     return Simulation(
-        **vars(_sample(instance, plan, law, chosen)),
-        expected_cost=plan_costs(instance, plan, law).total,
+        **vars(_sample(instance, plan, failures, chosen)),
+        expected_cost=plan_costs(instance, plan, failures).total,
         draws=chosen.draws,
         seed=chosen.seed,
         nests=result.nests,
         zone_failure_prob=together,
         zone_stress=stress,
         losses=nest_losses(instance, plan),
-        zone_expected_cost=zone_cost,
+        zone_expected_cost=stress_cost,
     )
 
 
-def _draw(instance: Instance, law: Independent, nests: Ints, random: "np.random.Generator", draws: int) -> Bools:
+def _draw(instance: Instance, failures: Independent, nests: Ints, random: "np.random.Generator", draws: int) -> Bools:
     """Which nests are down: one row per nest, one column per draw."""
-    down = random.random((len(nests), draws)) < law.alone[nests, None]
-    if isinstance(law, Zones) and law.out.any():
-        zones, zone = np.unique(law.group[nests], return_inverse=True)
-        down |= (random.random((len(zones), draws)) < law.out[zones, None])[zone]
+    down = random.random((len(nests), draws)) < failures.alone[nests, None]
+    if isinstance(failures, Zones) and failures.out.any():
+        groups, group = np.unique(failures.group[nests], return_inverse=True)
+        down |= (random.random((len(groups), draws)) < failures.out[groups, None])[group]
     elif (history := instance.places.outages) is not None:  # From the periods as they were read, not as merged.
         periods = history.down[random.choice(len(history.weight), draws, p=history.weight / history.weight.sum())]
         for column in history.columns_of_site[nests].T:
@@ -140,11 +140,11 @@ def _draw(instance: Instance, law: Independent, nests: Ints, random: "np.random.
     return down
 
 
-def _sample(instance: Instance, plan: Plan, law: Independent, options: SimulationOptions) -> Sample:
+def _sample(instance: Instance, plan: Plan, failures: Independent, options: SimulationOptions) -> Sample:
     # Points with the same chain fare alike in every draw, so their costs are added up first.
-    chains, group = np.unique(plan.chains, axis=0, return_inverse=True)
-    flights = [np.bincount(group, instance.cost_per_km * km) for km in service(instance, plan).km.T]
-    crews, visits = np.bincount(group, instance.crew_cost), np.bincount(group, instance.visits)
+    chains, chain_of = np.unique(plan.chains, axis=0, return_inverse=True)
+    flights = [np.bincount(chain_of, instance.cost_per_km * km) for km in service(instance, plan).km.T]
+    crews, visits = np.bincount(chain_of, instance.crew_cost), np.bincount(chain_of, instance.visits)
     nests, row_of_site = np.flatnonzero(plan.is_open), np.cumsum(plan.is_open) - 1
 
     random = np.random.default_rng(options.seed)
@@ -153,7 +153,7 @@ def _sample(instance: Instance, plan: Plan, law: Independent, options: Simulatio
     batch = max(1, _CELLS_PER_BATCH // max(len(chains), len(nests)))
     for start in range(0, options.draws, batch):
         cost = costs[start : start + batch]
-        down = _draw(instance, law, nests, random, len(cost))
+        down = _draw(instance, failures, nests, random, len(cost))
         unserved = np.ones((len(chains), len(cost)), dtype=bool)
         for sites, flight in zip(chains.T, flights, strict=True):
             if (sites == NO_NEST).all():

@@ -10,18 +10,18 @@ from nestloc.problem.joint_failures import History, Zones
 
 
 def law_in_words(instance: Instance) -> str:
-    law, history = instance.failures, instance.places.outages
-    if isinstance(law, History) and history is not None:
-        shares = law.out[law.group[~instance.forbidden]]
+    failures, history = instance.failures, instance.places.outages
+    if isinstance(failures, History) and history is not None:
+        shares = failures.out[failures.group[~instance.forbidden]]
         span = " to ".join(dict.fromkeys(map(percent, (shares.min(initial=1), shares.max(initial=0)))))
         return (
             f"Nests fail together as in the {count(len(history.weight), 'period')} of {Path(history.source).name}, "
             f"which have a site out {span} of the time. In the other periods each fails alone, at its own rate."
         )
-    if isinstance(law, Zones) and (zones := int(np.count_nonzero(law.out))):
-        who = "All nests are" if len(law.out) == 1 else f"In each of {count(zones, 'zone')}, all nests are"
-        apart = "" if zones == 1 else ", whatever the other zones do"
-        return f"{who} down together {percent(law.out.max())} of the time{apart}. Otherwise they fail alone."
+    if isinstance(failures, Zones) and (groups := int(np.count_nonzero(failures.out))):
+        who = "All nests are" if len(failures.out) == 1 else f"In each of {count(groups, 'zone')}, all nests are"
+        apart = "" if groups == 1 else ", whatever the other zones do"
+        return f"{who} down together {percent(failures.out.max())} of the time{apart}. Otherwise they fail alone."
     return "Nests fail independently of each other."
 
 

@@ -32,7 +32,7 @@ def sections(facts: Facts) -> dict[str, str]:
         "backups": _backups(facts),
         "weakest": _weakest(facts),
         "failures": _failures(facts),
-        "law": "together, as stated above" if instance.fails_together else "independently",
+        "failing": "together, as stated above" if instance.fails_together else "independently",
         "crews": _crews_alone(facts),
         "no_fly": _no_fly(facts),
         "capacity": _NO_CAPACITY_NOTE if instance.capacity_hours is None else _CAPACITY_NOTE,

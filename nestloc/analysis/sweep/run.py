@@ -89,10 +89,6 @@ class SweepRow:
         }
 
 
-Run = SweepRow
-"""The name under which `nestloc.cli.sweep` imports it."""
-
-
 def message_for_files(message: str | None) -> str | None:
     """A sweep's files name options as the command line does, whoever wrote them."""
     return None if message is None else worded(message, as_flags)
