@@ -27,6 +27,7 @@ class ComparisonRow:
     """
 
     method: str
+    """Its name."""
     result: Result | None
     """None if the method failed."""
     error: str | None = None

@@ -23,6 +23,11 @@ def evaluate(instance: Instance, nests: Iterable[str], assignments: Assignments 
     Required and existing sites are open as well, as in every plan. Under capacity the chains must be searched
     for, unless `assignments`, such as a result's, all still fit: they are then kept. Raises `InfeasibleError`,
     with the ids in its `points`, if the layout leaves points out of reach or cannot hold their work.
+
+    >>> town = nestloc.example(43)
+    >>> best = nestloc.solve(town)
+    >>> nestloc.evaluate(town.with_options(failure_prob=0.4), best.nests).total_cost > best.total_cost
+    True
     """
     from nestloc.methods.assigning import best_chains
 

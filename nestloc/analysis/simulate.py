@@ -69,9 +69,13 @@ class Simulation(Sample):
     expected_cost: float
     """What the cost formula gives for `mean_cost`."""
     draws: int
+    """How many were made."""
     seed: int
+    """The same seed gives the same draws."""
     nests: list[str]
+    """The ids of the open sites."""
     zone_failure_prob: float | None
+    """That of `zone_stress`."""
     zone_stress: Sample | None
     """A second sample, in which the sites of a zone fail together. None without `zone_failure_prob`."""
     losses: list[NestLoss] = dataclasses.field(repr=False)

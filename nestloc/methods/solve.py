@@ -2,7 +2,8 @@
 
 import dataclasses
 import importlib
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 from nestloc.errors import InputError
 from nestloc.methods.feasibility import feasible_task
@@ -10,7 +11,9 @@ from nestloc.methods.kernels.compile import timing_compilation
 from nestloc.methods.runtime.backends import outlive_breakdown, solver_errors
 from nestloc.methods.runtime.run import Callback, Run
 from nestloc.methods.runtime.task import Task
+from nestloc.options.keywords import MethodKeywords
 from nestloc.options.method import MethodOptions, refuse_with_capacity, resolve
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import NO_NEST, Plan
 from nestloc.problem.result import Result, StoppedBy
@@ -25,13 +28,18 @@ _CHECK_SECONDS_PER_PAIR = 1.2e-7
 """Kept back from the time limit, to assign and check the final plan."""
 
 
-def solve(instance: Instance, *, callback: Callback | None = None, **method_options: Any) -> Result:
+@shows_keywords(MethodOptions)
+def solve(instance: Instance, *, callback: Callback | None = None, **method_options: Unpack[MethodKeywords]) -> Result:
     """Find the plan of least expected cost, with a proven bound.
 
     The keywords are the method options of the command line, such as `method="lagrangian"`, `gap=0.01` and
     `time_limit=60`. `callback` receives each `Round` of the trace, and may return True to stop the run. That,
     the time limit, Ctrl-C and a solver that breaks down all give the best plan so far; `Result.stopped_by` says
     which it was.
+
+    >>> result = nestloc.solve(nestloc.example(43), time_limit=60)
+    >>> result.status, result.stopped_by
+    ('optimal', 'gap')
     """
     options = _options(instance, method_options)
     method = importlib.import_module(_METHODS[options.method])
@@ -64,7 +72,7 @@ def prepare(instance: Instance, **method_options: Any) -> Task:
     return _task(instance, options, Run(options.time_limit))
 
 
-def _options(instance: Instance, keywords: dict[str, Any]) -> MethodOptions:
+def _options(instance: Instance, keywords: Mapping[str, Any]) -> MethodOptions:
     if not isinstance(instance, Instance):
         raise InputError(f"Expected an Instance, such as nestloc.read gives, not a {type(instance).__name__}.")
     return resolve({**instance.method_options, **{name: v for name, v in keywords.items() if v is not None}})

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.options.keywords import ProblemKeywords
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem import capacity, levels, limits, pricing
 from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
 from nestloc.problem.failures import Independent
@@ -27,30 +29,37 @@ class Instance:
 
     Get one from `nestloc.read`, `nestloc.from_arrays` or `nestloc.from_distance_matrix`.
     Every cost is over the whole horizon.
+
+    >>> town = nestloc.example(43)
+    >>> len(town.points), town.sites.ids[:2], town.levels
+    (43, ('P1', 'P2'), 3)
     """
 
     places: Places
+    """The tables, as they were read."""
     options: ProblemOptions
+    """The problem options, with their defaults filled in."""
     method_options: Mapping[str, Any]
     """The method options of the scenario file, if any. `solve` takes them as its defaults."""
 
     reach: Reach = field(init=False)
+    """Which sites reach which points."""
     radius: Floats = field(init=False)
-    """R_j, by site."""
+    """R_j, by site: its reach in km."""
     failure_prob: Floats = field(init=False)
-    """p_j, by site."""
+    """p_j, by site: the share of the time that it is down."""
     failures: Independent = field(init=False)
     """How nests fail: alone, or together."""
     fixed_cost: Floats = field(init=False)
-    """F_j, by site."""
+    """F_j, by site: the whole cost of a nest there."""
     opening: OpeningRules = field(init=False)
     """Which nests may open together."""
     visits: Floats = field(init=False)
-    """w_i, by point."""
+    """w_i, by point: its visits over the horizon."""
     cost_per_km: Floats = field(init=False)
     """By point: the flight cost c_ij is this times the one-way distance."""
     crew_cost: Floats = field(init=False)
-    """m_i, by point."""
+    """m_i, by point: the cost if crews make all its visits."""
     min_levels: Ints = field(init=False)
     """K_i, by point: the fewest nests in its chain."""
     capacity_hours: Floats | None = field(init=False)
@@ -102,10 +111,12 @@ class Instance:
 
     @property
     def points(self) -> Points:
+        """The places to inspect."""
         return self.places.points
 
     @property
     def sites(self) -> Sites:
+        """The places where a nest may stand."""
         return self.places.sites
 
     @property
@@ -119,6 +130,7 @@ class Instance:
 
     @property
     def levels(self) -> int:
+        """L: the most nests in a chain."""
         return self.options.levels
 
     @property
@@ -128,6 +140,7 @@ class Instance:
 
     @property
     def forbidden(self) -> Bools:
+        """The sites that are closed in every plan."""
         return self.opening.forbidden
 
     @property
@@ -163,8 +176,14 @@ class Instance:
         allowed = np.full(len(self.sites), np.inf) if self.capacity_hours is None else self.capacity_hours.copy()
         return np.multiply(1 - self.failures.downtime, allowed, out=allowed, where=allowed < np.inf)
 
-    def with_options(self, **changes: Any) -> "Instance":
-        """The same places under other problem options. `None` restores an option's default."""
+    @shows_keywords(ProblemOptions, default=...)
+    def with_options(self, **changes: Unpack[ProblemKeywords]) -> "Instance":
+        """The same places under other problem options. One that is left out stays, and `None` restores its default.
+
+        >>> wider = nestloc.example(43, levels=2).with_options(radius=3)
+        >>> wider.options.radius, wider.levels, wider.with_options(levels=None).levels
+        (3.0, 2, 3)
+        """
         options = ProblemOptions.from_keywords(asdict(self.options) | changes)
         return Instance(self.places, options, self.method_options)
 

@@ -14,22 +14,39 @@ from nestloc.problem.instance import Instance
 
 @dataclass(frozen=True)
 class Costs:
-    """The parts of a plan's expected cost over the horizon."""
+    """The parts of a plan's expected cost over the horizon: the nests, the drones' flights and the crews.
+
+    >>> town = nestloc.from_distance_matrix([[1]], 10, years=1, fixed_cost=100, manual_cost_per_visit=30)
+    >>> costs = nestloc.solve(town).costs  # The nest is down for 2 of the 10 visits.
+    >>> round(costs.construction), round(costs.flight), round(costs.manual), round(costs.total)
+    (100, 8, 60, 168)
+    """
 
     construction: float
+    """Of the open nests: purchase, installation and upkeep, less salvage."""
     flight: float
+    """Of the visits that drones make."""
     manual: float
+    """Of the visits that crews make."""
 
     @property
     def total(self) -> float:
+        """The sum of the three."""
         return self.construction + self.flight + self.manual
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Which sites are open, and the chain of each point."""
+    """Which sites are open, and the chain of each point: the nests that it tries in turn. Both are arrays.
+
+    >>> town = nestloc.from_distance_matrix([[1, 2], [5, 1]], [52, 12], depot_distance=4)
+    >>> plan = nestloc.solve(town).plan(town)
+    >>> plan.is_open.tolist(), plan.chains.tolist()
+    ([False, True], [[1, -1, -1], [1, -1, -1]])
+    """
 
     is_open: Bools
+    """By site."""
     chains: Ints
     """One row of site positions per point, first choice first, padded with `NO_NEST`."""
 

@@ -1,7 +1,7 @@
 """The parts of the paper's algorithm behind one small class, to be called one at a time."""
 
 import math
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from nestloc.methods.runtime.backends import solver_errors
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.solve import prepare
 from nestloc.options import reject_unknown
-from nestloc.options.method import ANNEALING
+from nestloc.options.keywords import RelaxationKeywords
+from nestloc.options.method import ANNEALING, MethodOptions
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.problem.instance import Instance
 
@@ -28,7 +30,6 @@ class Relaxation:
     capacity. The keywords choose the subproblem (`subproblem`, `solver`, `formulation`), the `seed`, and the settings
     of the repair and the annealing.
 
-    >>> import nestloc
     >>> relaxation = nestloc.Relaxation(nestloc.example(43))
     >>> mu = relaxation.first_multipliers()
     >>> location_value, z = relaxation.locate(mu)
@@ -36,7 +37,8 @@ class Relaxation:
     True
     """
 
-    def __init__(self, instance: Instance, **options: Any) -> None:
+    @shows_keywords(MethodOptions)
+    def __init__(self, instance: Instance, **options: Unpack[RelaxationKeywords]) -> None:
         reject_unknown(options, ["subproblem", "solver", "formulation", "seed", "anneal_steps", *sorted(ANNEALING)])
         instance = Instance(instance.places, instance.options, {}) if instance.method_options else instance
         task = self._task = prepare(instance, method="lagrangian", preset="paper", **options)

@@ -97,6 +97,10 @@ def build_model(instance: Instance, formulation: str = "strong") -> Any:
 
     Every formulation has `z[j]`, `uses[i, j]`, `service_cost[i]`, `construction_cost` and `total_cost`. Add
     constraints as you like, then call `solve_model`.
+
+    >>> model = nestloc.build_model(nestloc.example(43))
+    >>> len(model.z), model.z["P1"].is_binary()
+    (43, True)
     """
     name = model_name(instance, formulation)
     require_reach(instance, ~instance.forbidden)

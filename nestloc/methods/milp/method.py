@@ -1,7 +1,7 @@
 """`--method milp`: hand a whole formulation to a MILP backend."""
 
 import math
-from typing import Any
+from typing import Any, Unpack
 
 import pyomo.environ as pyo
 
@@ -12,7 +12,9 @@ from nestloc.methods.runtime.backends import solver_errors
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.runtime.task import Task
 from nestloc.methods.search.swap_search import SwapSearch
+from nestloc.options.keywords import ModelKeywords
 from nestloc.options.method import MethodOptions, resolve
+from nestloc.options.signatures import shows_keywords
 from nestloc.problem.instance import Instance
 from nestloc.problem.result import Result, StoppedBy
 from nestloc_solvers import Backend, BackendError, Outcome, Settings, Status, get_backend
@@ -59,11 +61,17 @@ def _warm_model(task: Task, run: Run) -> Any:
     return model
 
 
-def solve_model(instance: Instance, model: Any, **options: Any) -> Result:
+@shows_keywords(MethodOptions)
+def solve_model(instance: Instance, model: Any, **options: Unpack[ModelKeywords]) -> Result:
     """Solve a model from `build_model`, with any constraints that you added, and check its plan.
 
-    The options are `solver`, `gap`, `time_limit`, `seed` and `workers`. The chains are the model's own, so
-    they obey your constraints. Its objective must still be the expected cost.
+    The chains are the model's own, so they obey your constraints. Its objective must still be the expected cost.
+
+    >>> town = nestloc.example(43)
+    >>> model = nestloc.build_model(town)
+    >>> model.z["P1"].fix(1)
+    >>> "P1" in nestloc.solve_model(town, model, solver="highs").nests
+    True
     """
     if options.keys() & {"method", "formulation"}:
         raise InputError("solve_model takes no method or formulation: the model is already built.")
