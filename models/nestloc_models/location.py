@@ -36,6 +36,10 @@ def location_model(name: str) -> pyo.AbstractModel:
     model.max_nests = pyo.Param(default=math.inf, doc="N_max")
     model.min_nests = pyo.Param(default=0, doc="For a branch on the number of nests")
     model.budget = pyo.Param(default=math.inf)
+    model.SHARED = pyo.Set(initialize=[], doc="Real sites with several candidate nests, each named by its first")
+    model.AT = pyo.Set(model.SHARED, within=model.SITES, doc="Those candidates: one for each type and copy")
+    model.least_at = pyo.Param(model.SHARED, within=pyo.NonNegativeIntegers, doc="1 if the site is required")
+    model.room = pyo.Param(model.SHARED, within=pyo.NonNegativeIntegers, doc="Most nests at the site")
     add_capacity_data(model)
     add_failure_data(model)
 
@@ -67,6 +71,11 @@ def location_model(name: str) -> pyo.AbstractModel:
     @model.Constraint(model.REQUIRED)
     def required_sites_are_open(m: Any, j: Any) -> Any:
         return m.z[j] == 1
+
+    @model.Constraint(model.SHARED)
+    def within_room(m: Any, site: Any) -> Any:
+        """The paper has one candidate at each site, and so none of these."""
+        return pyo.inequality(m.least_at[site], sum(m.z[j] for j in m.AT[site]), m.room[site])
 
     return model
 

@@ -16,6 +16,7 @@ def assignment_subproblem(formulation: pyo.AbstractModel) -> pyo.AbstractModel:
         "only_open_nests_serve",
         "nest_limit",
         "within_budget",
+        "within_room",
         "required_sites_are_open",
         "within_capacity",
         "total_cost",

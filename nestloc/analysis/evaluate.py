@@ -20,6 +20,7 @@ Assignments = Mapping[str, Sequence[str]]
 def evaluate(instance: Instance, nests: Iterable[str], assignments: Assignments | None = None) -> Result:
     """Open the sites with these ids, give each point its cheapest chain, and cost the plan.
 
+    With types or a room, an id is a nest's, such as `S1:large#2`.
     Required and existing sites are open as well, as in every plan. Under capacity the chains must be searched
     for, unless `assignments`, such as a result's, all still fit: they are then kept. Raises `InfeasibleError`,
     with the ids in its `points`, if the layout leaves points out of reach or cannot hold their work.
@@ -63,10 +64,10 @@ def _layout(instance: Instance, nests: Iterable[str]) -> Bools:
         if (j := sites.index.get(nest)) is None:
             raise InputError(f"{sites.source}: no site has the id {nest!r}. {_hint(instance, nest)}")
         if j in listed:
-            raise InputError(f"The layout names {nest!r} twice. A site holds one nest; name it once.")
-        if instance.airspace is not None and instance.airspace.holds_site[j]:
+            raise InputError(f"The layout names {nest!r} twice. Name each nest once.")
+        if instance.airspace is not None and instance.airspace.holds_site[site := instance.site_of[j]]:
             raise InputError(
-                f"{sites.where(j)}: this site {instance.airspace.why_forbidden(j)} Otherwise leave it out."
+                f"{sites.where(j)}: this site {instance.airspace.why_forbidden(site)} Otherwise leave it out."
             )
         if instance.forbidden[j]:
             raise InputError(f"{sites.where(j)}: this site is forbidden. Leave it out, or change its status.")
@@ -80,6 +81,9 @@ def _layout(instance: Instance, nests: Iterable[str]) -> Bools:
 
 def _hint(instance: Instance, nest: str) -> str:
     sites = instance.sites
+    if sites is not instance.places.sites and (site := instance.places.sites.index.get(nest.split("#")[0])) is not None:
+        there = [id_ for id_, own in zip(sites.ids, instance.site_of, strict=True) if own == site]
+        return f"The nests that can stand at that site are {', '.join(map(repr, there))}."
     if sites.names and nest in sites.names:
         return f"That is a name; its id is {sites.ids[sites.names.index(nest)]!r}."
     if close := difflib.get_close_matches(nest, sites.ids, n=1):

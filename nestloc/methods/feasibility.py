@@ -32,14 +32,14 @@ _HEAD_START = 12
 
 def require_feasible(instance: Instance) -> None:
     """Raise `InfeasibleError`, with the cause, unless the instance has a plan."""
-    require_reach(instance, ~instance.forbidden)
+    require_reach(instance)
     if instance.opening.limits_totals or instance.capacity_hours is not None:
         feasible_task(instance, MethodOptions(), Run(MethodOptions.time_limit))
 
 
 def feasible_task(instance: Instance, options: MethodOptions, run: Run) -> Task:
     """The instance as a method takes it, with a first plan."""
-    require_reach(instance, ~instance.forbidden)
+    require_reach(instance)
     arrays = presolve(instance)
     cover = first_layout(instance, arrays.problem, run)
     if (first := from_layout(arrays.problem, cover)) is None:
@@ -92,6 +92,10 @@ def _cheapest_cover(
     crew = np.where(problem.min_levels > 0, float(price.max(initial=0)) or 1.0, 0.0)
     cover = cover._replace(crew=crew, opening=cover.opening.with_count(0, max_nests))
     start = SwapSearch(cover, run.should_stop).improve(problem.required if start is None else start)
+    if layout_cost(cover, start) == math.inf:  # Some room went to a type that reaches too little.
+        start = SwapSearch(cover, run.should_stop).improve(
+            cover.opening.fullest(np.bincount(cover.site, minlength=cover.n_sites))
+        )
     engine = Engine(cover, from_layout(cover, start), Control(gap=0.0, should_stop=run.should_stop))
     best, work, give_up = engine.best, _with_cover_search(engine), math.inf
     while best.cost > limit and not run.should_stop() and run.seconds < give_up and next(work, False) is None:

@@ -5,20 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestloc.errors import InfeasibleError, SolverError
+from nestloc.errors import InfeasibleError, InputError, SolverError
 from nestloc.messages import advised, given, named
 from nestloc.methods.exact.ascent import Ascent
 from nestloc.methods.exact.capacity.engine import CapacityEngine
 from nestloc.methods.exact.engine import Control
 from nestloc.methods.kernels.problem import Part, Problem
-from nestloc.methods.mathematics.solution import Solution, assign, costs_and_hours
+from nestloc.methods.mathematics.presolve import as_stated, presolve
+from nestloc.methods.mathematics.solution import Solution, assign, costs_and_hours, layout_cost
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.search.capacity_annealing import anneal_solution
+from nestloc.methods.search.swap_search import SwapSearch
 from nestloc.options.method import MethodOptions
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.coverage import leave_to_crews
 from nestloc.problem.instance import Instance
 from nestloc.problem.levels import crews_instead
+from nestloc.problem.limits import MAX_ROOM
 
 _FIRST_ROUNDS = 20
 """Of the annealing that looks for any plan. More: a better first plan, and a later start on the real work."""
@@ -41,18 +44,19 @@ class Shortage:
     def __post_init__(self) -> None:
         instance, problem = self.instance, self.arrays.problem
         assert instance.capacity_hours is not None
-        self._problem, self._hours = problem, instance.flight_hours()[self.arrays.pairs]
+        self._problem, self._hours = problem, as_stated(instance, anchored=True).hours[self.arrays.pairs]
         self._need = problem.by_point(np.minimum, self._hours) * (problem.min_levels > 0)
         """By point: what it asks of its first nest at the least."""
-        self._have = np.where(instance.failures.downtime < 1, instance.capacity_hours * (1 + 1e-9), np.inf)
-        self._have = self._have[self.arrays.sites]
-        """H_j. A nest that never works could stand first in any chain."""
+        self._planned_share = 1 - (instance.options.headroom or 0)
+        planned = self._planned_share * instance.capacity_hours[self.arrays.sites] * (1 + 1e-9)
+        self._have = np.where(self._downtime < 1, planned, np.inf)
+        """H_j, less the headroom. A nest that never works could stand first in any chain."""
 
     def first_solution(self, options: MethodOptions, run: Run) -> Solution:
         """Raises `InfeasibleError` if none exists, and `SolverError` if none was found in time."""
         self._refuse_large_points()
         self._refuse_short_district()
-        if solution := self._any_solution(self._problem, options.seed, run):
+        if solution := _any_solution(self._problem, self.cover, options.seed, run):
             return solution
         if not self.given_layout:
             self._refuse_short_limits(run)
@@ -71,10 +75,6 @@ class Shortage:
             "No plan within the capacities was found in time, and none is ruled out: they are close to the least that "
             f"can hold the work.\n{more_time}{self._advice()}"
         ).fixed_by(leave_to_crews(self.instance.points))
-
-    def _any_solution(self, problem: Problem, seed: int, run: Run) -> Solution | None:
-        rng = np.random.default_rng(seed)
-        return anneal_solution(problem, self.cover, np.zeros(problem.n_sites), _FIRST_ROUNDS, rng, run.should_stop)
 
     def _refuse_large_points(self) -> None:
         problem, hours, instance = self._problem, self._hours, self.instance
@@ -97,15 +97,21 @@ class Shortage:
         from scipy import sparse
         from scipy.sparse import csgraph
 
-        problem, need, have = self._problem, self._need, self._have
+        problem, need, group = self._problem, self._need, self._problem.opening.group_of_site()
+        fullest = problem.opening.fullest(self._have)  # A real site counts as its first candidate, with all its room.
+        have = np.bincount(group[fullest], self._have[fullest], problem.n_sites)
+        point, site = np.divmod(
+            np.unique(problem.point_of_pair() * np.int64(len(have)) + group[problem.site]), len(have)
+        )
         n, m, scale = problem.n_points, problem.n_sites, 1e9 / (need.sum() or 1.0)  # Its flows are 32-bit integers.
         source, sink = n + m, n + m + 1
-        tails = np.concatenate([np.full(n, source), problem.point_of_pair(), n + np.arange(m)]).astype(np.int32)
-        heads = np.concatenate([np.arange(n), n + problem.site, np.full(m, sink)]).astype(np.int32)
-        most = np.concatenate([need * scale, np.full(len(problem.site), 2e9), np.minimum(have * scale + 1, 2e9)])
+        tails = np.concatenate([np.full(n, source), point, n + np.arange(m)]).astype(np.int32)
+        heads = np.concatenate([np.arange(n), n + site, np.full(m, sink)]).astype(np.int32)
+        most = np.concatenate([need * scale, np.full(len(site), 2e9), np.minimum(have * scale + 1, 2e9)])
         graph = sparse.csr_array((most.astype(np.int32), (tails, heads)), (sink + 1, sink + 1))
         found = csgraph.breadth_first_order(graph > csgraph.maximum_flow(graph, source, sink).flow, source)[0]
         points, sites = np.sort(found[found < n]), found[(found >= n) & (found < source)] - n
+        points = points[points < len(self.instance.points)]  # An anchor needs no hours.
         if need[points].sum() > have[sites].sum():
             raise self._refusal(
                 f"{self.instance.points.where(points[np.argmax(need[points])])}: it is one of {len(points):,} points "
@@ -140,7 +146,7 @@ class Shortage:
         problem, instance, lines = self._problem, self.instance, []
         if problem.opening.limits_totals:
             fewest_nests = problem.without_totals(problem.fixed + problem.dearest().sum())
-            if solution := self._any_solution(fewest_nests, 0, Run(_REMEDY_SECONDS)):
+            if solution := _any_solution(fewest_nests, self.cover, 0, Run(_REMEDY_SECONDS)):
                 limits: dict[str, float] = {}
                 if (nests := int(solution.is_open.sum())) > instance.max_nests:
                     limits["max_nests"] = nests
@@ -148,18 +154,42 @@ class Shortage:
                     limits["budget"] = rounded_up(spent)
                 if limits:
                     lines.append(f"A plan exists with {advised(**limits)}.")
-        layout = self.cover if problem.opening.limits_totals else np.ones(problem.n_sites, dtype=bool)
-        shortest = assign(problem._replace(cost=problem.hours, crew=np.zeros(problem.n_points)), layout)[1]
-        enough = rounded_up((costs_and_hours(problem, shortest)[1] / np.maximum(1 - self._downtime, 1e-9)).max())
+        if not self.given_layout and instance.sites is not instance.places.sites:
+            lines += self._more_room()
+        is_free = not problem.opening.limits_totals and problem.opening.allows(
+            everywhere := np.ones(problem.n_sites, bool)
+        )
+        shortest = problem.with_pairs(np.lexsort((problem.hours, problem.point_of_pair())))
+        shortest = shortest._replace(cost=shortest.hours, crew=np.zeros(problem.n_points))
+        loads = costs_and_hours(shortest, assign(shortest, everywhere if is_free else self.cover)[1])[1]
+        enough = rounded_up((loads / np.maximum(1 - self._downtime, 1e-9)).max() / self._planned_share)
         hours = advised(capacity_hours=enough)
         if instance.sites.capacity_hours is not None:
             hours = f"every capacity_hours at least {enough:.2f}"
         lines.append(f"{'These nests would do' if self.given_layout else 'A plan exists'} with {hours}.")
         return "\n".join([*lines, crews_instead(instance.points)])
 
+    def _more_room(self) -> list[str]:
+        """The first larger room with which a plan is found. Sites that give their own keep it."""
+        run, room = Run(_REMEDY_SECONDS), self.instance.options.room or 1
+        for more in sorted({min(size, MAX_ROOM) for size in (room + 1, 2 * room + 1, 4 * room + 2)} - {room}):
+            try:
+                problem = presolve(self.instance.with_options(room=more)).problem
+            except InputError:  # That would be too many pairs.
+                break
+            cover = SwapSearch(problem, run.should_stop).improve(problem.required, passes=1)
+            if layout_cost(problem, cover) < np.inf and _any_solution(problem, cover, 0, run):
+                return [f"The sites lack room: a plan exists with {advised(room=more)}."]
+        return []
+
     @property
     def _downtime(self) -> Floats:
         return self.instance.failures.downtime[self.arrays.sites]
+
+
+def _any_solution(problem: Problem, cover: Bools, seed: int, run: Run) -> Solution | None:
+    rng = np.random.default_rng(seed)
+    return anneal_solution(problem, cover, np.zeros(problem.n_sites), _FIRST_ROUNDS, rng, run.should_stop)
 
 
 def rounded_up(amount: float) -> float:

@@ -95,4 +95,5 @@ def _without_idle_nests(instance: Instance, plan: Plan) -> tuple[Plan, float]:
     """Close the nests that are in no chain, and say what they cost."""
     needed = instance.required.copy()
     needed[plan.chains[plan.chains != NO_NEST]] = True
+    needed = instance.opening.completed(needed, plan.is_open)
     return Plan(needed, plan.chains), float(instance.fixed_cost[plan.is_open & ~needed].sum())

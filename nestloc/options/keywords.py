@@ -72,6 +72,7 @@ class _WholeProblemKeywords(TypedDict, total=False):
     visit_minutes: Number | None
     altitude: Number | None
     clearance: Number | None
+    headroom: Number | None
 
 
 class ProblemKeywords(_WholeProblemKeywords, total=False):
@@ -87,6 +88,9 @@ class ProblemKeywords(_WholeProblemKeywords, total=False):
     fixed_cost: Number | None
     min_levels: WholeNumber | None
     capacity_hours: NumberOrInf | None
+    endurance: NumberOrInf | None
+    recharge: Number | None
+    room: WholeNumber | None
 
 
 class ArrayKeywords(_WholeProblemKeywords, total=False):
@@ -111,6 +115,9 @@ class ArrayKeywords(_WholeProblemKeywords, total=False):
     salvage: OneOrEach | None
     fixed_cost: OneOrEach | None
     capacity_hours: OneOrEach | None
+    endurance: OneOrEach | None
+    recharge: OneOrEach | None
+    room: OneOrEach | None
 
 
 class ExampleKeywords(ProblemKeywords, total=False):

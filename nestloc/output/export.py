@@ -25,7 +25,7 @@ def export_model(instance: Instance, path: Path, formulation: str) -> Path:
     kind, name = path.suffix.lower(), formulations.model_name(instance, formulation)
     if kind not in (".dat", ".lp", ".mps"):
         raise InputError(f"{named('to')} {path}: the name must end in .dat, .lp or .mps.")
-    require_reach(instance, ~instance.forbidden)
+    require_reach(instance)
     places = instance.places
     places = dataclasses.replace(places, points=_plain_ids(places.points, "P"), sites=_plain_ids(places.sites, "S"))
     instance = dataclasses.replace(instance, places=places)

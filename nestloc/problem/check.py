@@ -21,6 +21,7 @@ def check_plan(instance: Instance, plan: Plan, claimed_cost: float | None = None
         raise PlanError(f"The plan fails its check. {breach}")
     costs = plan_costs(instance, plan)
     _check_ways(instance, plan)
+    _check_batteries(instance, plan)
     if instance.capacity_hours is not None:  # The margin is that of a MILP solver.
         overloaded = hours_per_day(instance, plan) > instance.hours_allowed() * (1 + 1e-6) + 1e-6
         _refuse(instance.sites, overloaded, "this nest has more work than its capacity allows")
@@ -51,10 +52,17 @@ def _check_chains(instance: Instance, plan: Plan) -> None:
 def _check_reach(instance: Instance, plan: Plan) -> None:
     """Measure again from the coordinates. The user's own distances are looked up when the plan is costed."""
     places = instance.places
-    if places.distances is None and places.points.coords is not None and places.sites.coords is not None:
-        km = geometry.distance(places.points.coords[:, None], places.sites.coords[plan.chains], places.geographic)
+    if places.distances is None and places.points.coords is not None and instance.sites.coords is not None:
+        km = geometry.distance(places.points.coords[:, None], instance.sites.coords[plan.chains], places.geographic)
         too_far = (plan.chains != NO_NEST) & ~within(km, instance.radius[plan.chains])
         _refuse(places.points, too_far.any(axis=1), "its chain has a nest out of reach")
+
+
+def _check_batteries(instance: Instance, plan: Plan) -> None:
+    drones, nests = instance.drones, plan.chains
+    if drones.have_batteries:
+        too_long = 2 * service(instance, plan).km / drones.speed[nests] * 60 >= drones.endurance[nests]
+        _refuse(instance.points, (too_long & (nests != NO_NEST)).any(axis=1), "a flight to it outlasts the battery")
 
 
 def _check_ways(instance: Instance, plan: Plan) -> None:

@@ -5,53 +5,51 @@ import math
 import numpy as np
 
 from nestloc.errors import InfeasibleError
-from nestloc.messages import Remedy, advised
-from nestloc.problem import geometry
-from nestloc.problem.arrays import Bools, Floats, Ints
+from nestloc.messages import Remedy, advised, given
+from nestloc.problem import geometry, limits
+from nestloc.problem.arrays import Bools, Floats, Index, Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.levels import crews_instead
 from nestloc.problem.no_fly.zones import Zone, how_to_permit, listed
 from nestloc.problem.places import Points
-from nestloc.problem.reach import within
+from nestloc.problem.reach import by_nest, within
 
 _POINTS_LISTED = 10
 
 
-def require_reach(instance: Instance, sites: Bools, noun: str = "site") -> None:
-    """Raise `InfeasibleError` unless each point is reached by as many of the marked sites as its chain needs."""
+def require_reach(instance: Instance, sites: Bools | None = None, noun: str = "site") -> None:
+    """Raise `InfeasibleError` unless each point is reached by as many of the marked sites as its chain needs.
+
+    By default every site that may be used is filled with the type that reaches most. That reaches all that any does.
+    """
+    is_given = sites is not None
+    if sites is None:
+        sites = instance.opening.fullest(np.bincount(instance.reach.site, minlength=len(instance.sites)))
     reached = instance.reach.count(sites)
     stranded = np.flatnonzero(reached < instance.min_levels)
     if not len(stranded):
         return
     needed = instance.min_levels[stranded]
     nearest, km = _nearest(instance, stranded, np.flatnonzero(sites), needed)
-    column = instance.sites.radius
-    has_own_radius = np.zeros(len(stranded), bool) if column is None else ~np.isnan(column[nearest])
-
-    lines, has_detours = [], instance.airspace is not None and instance.places.distances is None
-    for i, j, gap, own in list(zip(stranded, nearest, km, has_own_radius, strict=True))[:_POINTS_LISTED]:
-        found = f"The nearest is {instance.sites.ids[j]}, at {_rounded_up(gap)} km"
-        if (least := instance.min_levels[i]) > 1:
-            cause = f"its chain needs {least} nests, but the {noun}s in its reach number {reached[i]}."
-            cause += "" if math.isinf(gap) else f" The {least} nearest are within {_rounded_up(gap)} km."
-        elif math.isinf(gap) and has_detours:
-            cause = f"no way round the no-fly zones leads to it from a {noun} that may be used."
-        elif math.isinf(gap):
-            cause = f"no {noun} that may be used has a distance to it."
-        elif own:
-            cause = f"no {noun} reaches it. {found}, and has its own radius of {instance.radius[j]:g} km."
-        else:
-            cause = f"no {noun} within {instance.radius[j]:g} km. {found}."
-        lines.append(f"{instance.points.where(i)}: {cause}")
+    has_detours = instance.airspace is not None and instance.places.distances is None
+    listed_points = list(zip(stranded, nearest, km, strict=True))[:_POINTS_LISTED]
+    lines = [
+        f"{instance.points.where(i)}: {_cause(instance, i, reached[i], j, gap, noun)}" for i, j, gap in listed_points
+    ]
     if len(stranded) > _POINTS_LISTED:
         lines.append(f"... and {len(stranded) - _POINTS_LISTED:,} more points.")
 
     if np.isinf(km).any():
         lines.append(f"Add a {noun} that reaches each{'' if has_detours else ', or the missing distances'}.")
-    elif has_own_radius.any() or (column is not None and needed.max() > 1):
-        lines.append(f"Raise the radius of those {noun}s to the distance shown, or add a {noun}.")
-    else:
-        lines.append(f"Use {advised(radius=float(_rounded_up(km.max())))} or more, or add a {noun}.")
+    else:  # Where a chain needs several nests, any of the sites may be among them.
+        concerned = np.flatnonzero(sites) if needed.max() > 1 else nearest
+        lines.append(
+            _how_to_reach(
+                instance, concerned, np.broadcast_to(km.max(), concerned.shape) if needed.max() > 1 else km, noun
+            )
+        )
+    if not is_given and instance.sites is not instance.places.sites:
+        lines += _room_that_would_do(instance, sites, stranded)
     remedies: list[Remedy] = []
     if has_detours:
         zones = _zones_to_blame(instance, stranded, sites)
@@ -62,6 +60,58 @@ def require_reach(instance: Instance, sites: Bools, noun: str = "site") -> None:
     lines.append(crews_instead(instance.points))
     error = InfeasibleError("\n".join(lines), [instance.points.ids[i] for i in stranded])
     raise error.fixed_by(*remedies, leave_to_crews(instance.points))
+
+
+def _cause(instance: Instance, i: Index, reached: Index, j: Ints, km: float, noun: str) -> str:
+    """Why point i lacks a nest. The last that its chain needs would be site j, so many km away."""
+    found, column = f"The nearest is {instance.sites.ids[j]}, at {_rounded_up(km)} km", instance.sites.radius
+    if (least := instance.min_levels[i]) > 1:
+        number = f"the {noun}s in its reach number {reached}"
+        if noun == "site" and instance.sites is not instance.places.sites:
+            number = f"the sites in its reach have room for {reached}"
+        cause = f"its chain needs {least} nests, but {number}."
+        return cause if math.isinf(km) else f"{cause} The {least} nearest are within {_rounded_up(km)} km."
+    if math.isinf(km) and instance.airspace is not None and instance.places.distances is None:
+        return f"no way round the no-fly zones leads to it from a {noun} that may be used."
+    if math.isinf(km):
+        return f"no {noun} that may be used has a distance to it."
+    if not instance.drones.can_fly(j, np.array(km)):
+        minutes = _rounded_up(float(instance.drones.travel_minutes(j, np.array(km))))
+        battery = f"out and back takes {minutes} minutes, and its endurance is {instance.drones.endurance[j]:g}"
+        return f"no battery lasts the way to it. {found}: {battery}."
+    if column is not None and not np.isnan(column[j]):
+        return f"no {noun} reaches it. {found}, and has its own radius of {instance.radius[j]:g} km."
+    return f"no {noun} within {instance.radius[j]:g} km. {found}."
+
+
+def _how_to_reach(instance: Instance, sites: Ints, km: Floats, noun: str) -> str:
+    """The radius and the endurance with which each of these sites reaches so far."""
+    drones, options, columns = instance.drones, {}, []
+    minutes = math.floor(drones.travel_minutes(sites, km).max() + 1e-6) + 1
+    for name, is_short, enough, in_words in (
+        ("radius", ~within(km, instance.radius[sites]), float(_rounded_up(km.max())), "the distance shown"),
+        ("endurance", ~drones.can_fly(sites, km), minutes, f"{minutes} minutes"),
+    ):
+        column = getattr(instance.sites, name)
+        if column is not None and not np.isnan(column[sites[is_short]]).all():
+            columns.append(f"the {name} of those {noun}s to {in_words}")
+        elif is_short.any():
+            options[name] = enough
+    if not columns:
+        return f"Use {advised(**options)} or more, or add a {noun}."
+    also = f", with {given(**options)}" if options else ""
+    return f"Raise {' and '.join(columns)}{also}, or add a {noun}."
+
+
+def _room_that_would_do(instance: Instance, fullest: Bools, stranded: Ints) -> list[str]:
+    one_a_site = np.zeros(len(fullest), dtype=bool)
+    one_a_site[np.flatnonzero(fullest)[np.unique(instance.site_of[fullest], return_index=True)[1]]] = True
+    sites = instance.reach.count(one_a_site)[stranded]
+    if not sites.all() or (room := int(np.ceil(instance.min_levels[stranded] / sites).max())) > limits.MAX_ROOM:
+        return []
+    if instance.places.sites.room is not None:
+        return [f"A room of {room} or more at the sites in reach would do too."]
+    return [f"With {advised(room=room)} the sites in reach hold enough nests."]
 
 
 def leave_to_crews(points: Points) -> Remedy:
@@ -75,18 +125,20 @@ def _nearest(instance: Instance, points: Ints, sites: Ints, rank: Ints) -> tuple
     """Of `sites`, the `rank`-th nearest to each of `points`, whatever the radius; infinitely far if there is none."""
     places = instance.places
     site, km = np.zeros(len(points), dtype=np.int64), np.full(len(points), np.inf)
-    if (given := places.distances) is not None:
-        pairs = np.flatnonzero(np.isin(given.point, points) & np.isin(given.site, sites))
-        pairs = pairs[np.lexsort((given.km[pairs], given.point[pairs]))]
-        first, end = np.searchsorted(given.point[pairs], [points, points + 1])
+    if (own := places.distances) is not None:
+        pairs = np.flatnonzero(np.isin(own.point, points))
+        pair, nest = by_nest(instance.site_of, own.site[pairs], places.points.source)
+        pairs, nest = pairs[pair[np.isin(nest, sites)]], nest[np.isin(nest, sites)]
+        order = np.lexsort((own.km[pairs], own.point[pairs]))
+        first, end = np.searchsorted(own.point[pairs[order]], [points, points + 1])
         some = first + rank <= end
-        chosen = pairs[(first + rank - 1)[some]]
-        site[some], km[some] = given.site[chosen], given.km[chosen]
+        chosen = order[(first + rank - 1)[some]]
+        site[some], km[some] = nest[chosen], own.km[pairs[chosen]]
     elif instance.airspace is not None:
         return _nearest_round_zones(instance, points, sites, rank)
-    elif places.points.coords is not None and places.sites.coords is not None:
+    elif places.points.coords is not None and instance.sites.coords is not None:
         for k in np.unique(rank[rank <= len(sites)]).tolist():
-            origins, targets = places.points.coords[points[rank == k]], places.sites.coords[sites]
+            origins, targets = places.points.coords[points[rank == k]], instance.sites.coords[sites]
             position, km[rank == k] = geometry.nearest(origins, targets, places.geographic, k)
             site[rank == k] = sites[position]
     return site, km
@@ -95,17 +147,17 @@ def _nearest(instance: Instance, points: Ints, sites: Ints, rank: Ints) -> tuple
 def _nearest_round_zones(instance: Instance, points: Ints, sites: Ints, rank: Ints) -> tuple[Ints, Floats]:
     """No way is shorter than the straight line, so more sites are tried only while one of them could be nearer."""
     places, airspace = instance.places, instance.airspace
-    assert airspace is not None and places.points.coords is not None and places.sites.coords is not None
+    assert airspace is not None and places.points.coords is not None and instance.sites.coords is not None
     site, km = np.zeros(len(points), dtype=np.int64), np.full(len(points), np.inf)
     left, count = np.flatnonzero(rank <= len(sites)), int(rank.max())
     while len(left):
         count, origins = min(4 * count, len(sites)), places.points.coords[points[left]]
-        tried = sites[geometry.several_nearest(origins, places.sites.coords[sites], places.geographic, count)]
-        ways = airspace.measure(np.repeat(points[left], count), tried.ravel()).reshape(tried.shape)
+        tried = sites[geometry.several_nearest(origins, instance.sites.coords[sites], places.geographic, count)]
+        ways = airspace.measure(np.repeat(points[left], count), instance.site_of[tried.ravel()]).reshape(tried.shape)
         rows = np.arange(len(left))
         chosen = rows, np.argsort(ways, axis=1, kind="stable")[rows, rank[left] - 1]
         site[left], km[left] = tried[chosen], ways[chosen]
-        untried = geometry.distance(origins, places.sites.coords[tried[:, -1]], places.geographic)
+        untried = geometry.distance(origins, instance.sites.coords[tried[:, -1]], places.geographic)
         left = left[(km[left] > untried) & (count < len(sites))]
     return site, km
 
@@ -113,18 +165,19 @@ def _nearest_round_zones(instance: Instance, points: Ints, sites: Ints, rank: In
 def _zones_to_blame(instance: Instance, points: Ints, marked: Bools) -> list[Zone]:
     """Those between the points and the sites that would reach them in a straight line."""
     places, airspace = instance.places, instance.airspace
-    assert airspace is not None and places.points.coords is not None and places.sites.coords is not None
-    if (marked == ~instance.forbidden).all():  # Then a site that only a zone forbids would do as well.
-        marked = np.array(places.sites.status or ["candidate"] * len(marked)) != "forbidden"
+    assert airspace is not None and places.points.coords is not None and instance.sites.coords is not None
+    if len(np.unique(instance.site_of[marked])) == len(np.unique(instance.site_of[~instance.forbidden])):
+        # No site is left out, so one that only a zone forbids would do as well.
+        marked = np.array(instance.sites.status or ["candidate"] * len(marked)) != "forbidden"
     zones, sites = [], np.flatnonzero(marked)
     if count := min(int(instance.min_levels[points].max()), len(sites)):
         near = geometry.several_nearest(
-            places.points.coords[points], places.sites.coords[sites], places.geographic, count
+            places.points.coords[points], instance.sites.coords[sites], places.geographic, count
         )
         point, site = np.repeat(points, count), sites[near.ravel()]
-        km = geometry.distance(places.points.coords[point], places.sites.coords[site], places.geographic)
-        if (close := within(km, instance.radius[site])).any():
-            zones = airspace.in_the_way(point[close], site[close])
+        km = geometry.distance(places.points.coords[point], instance.sites.coords[site], places.geographic)
+        if (close := within(km, instance.reach_km[site])).any():
+            zones = airspace.in_the_way(point[close], instance.site_of[site[close]])
     return zones
 
 

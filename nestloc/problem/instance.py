@@ -1,7 +1,7 @@
 """The instance: places and options, turned into the numbers of the model."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -11,13 +11,15 @@ from nestloc.options.keywords import ProblemKeywords
 from nestloc.options.signatures import shows_keywords
 from nestloc.problem import capacity, levels, limits, pricing
 from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
+from nestloc.problem.candidates import Candidates, candidates_of
+from nestloc.problem.drones import Drones, drones_of
 from nestloc.problem.failures import Independent
 from nestloc.problem.joint_failures import Joint, joint_law
 from nestloc.problem.no_fly.zones import refuse_without_zones
 from nestloc.problem.opening import OpeningRules, opening_rules
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import Places, Points, Sites
-from nestloc.problem.reach import Reach, find_reach
+from nestloc.problem.reach import Reach, by_nest, find_reach, sorted_reach, within
 
 if TYPE_CHECKING:
     from nestloc.problem.no_fly.airspace import Airspace
@@ -28,7 +30,8 @@ class Instance:
     """One reliable nest location problem. It is immutable, and as sparse as its radius allows.
 
     Get one from `nestloc.read`, `nestloc.from_arrays` or `nestloc.from_distance_matrix`.
-    Every cost is over the whole horizon.
+    Every cost is over the whole horizon. With types or a room, `sites` has a row for each nest that could be built,
+    and so has every array that is by site. The sites as they were read are `places.sites`.
 
     >>> town = nestloc.example(43)
     >>> len(town.points), town.sites.ids[:2], town.levels
@@ -42,6 +45,12 @@ class Instance:
     method_options: Mapping[str, Any]
     """The method options of the scenario file, if any. `solve` takes them as its defaults."""
 
+    sites: Sites = field(init=False)
+    """The places where a nest may stand; with types or a room, the candidate nests."""
+    site_of: Ints = field(init=False)
+    """By site: its position in `places.sites`."""
+    drones: Drones = field(init=False)
+    """By site: its drone's speed, cost per km and battery."""
     reach: Reach = field(init=False)
     """Which sites reach which points."""
     radius: Floats = field(init=False)
@@ -57,7 +66,7 @@ class Instance:
     visits: Floats = field(init=False)
     """w_i, by point: its visits over the horizon."""
     cost_per_km: Floats = field(init=False)
-    """By point: the flight cost c_ij is this times the one-way distance."""
+    """By point: the flight cost c_ij is this times the one-way distance, unless types or batteries change it."""
     crew_cost: Floats = field(init=False)
     """m_i, by point: the cost if crews make all its visits."""
     min_levels: Ints = field(init=False)
@@ -68,43 +77,56 @@ class Instance:
     """The no-fly zones at this altitude and clearance; None where no zones are given."""
 
     def __post_init__(self) -> None:
-        sites, options = self.sites, self.options
-        radius = pricing.per_site(sites, options, "radius")
-        failure_prob = pricing.per_site(sites, options, "failure_prob")
-        with np.errstate(over="ignore", invalid="ignore"):
-            fixed_cost = pricing.nest_costs(sites, options, np.array(sites.status or [""] * len(sites)) == "existing")
-        opening = opening_rules(sites, options, fixed_cost)
-        min_levels = levels.min_levels(self.points, options)
-        if (airspace := self._airspace()) is not None:
-            airspace.refuse_sites_inside(opening.required)
-            opening.forbidden[airspace.holds_site] = True
-            min_levels[airspace.holds_point] = 0
-        reach = find_reach(self.places, radius, ~opening.forbidden, airspace)
-        failures = Independent(failure_prob)
-        if options.zone_failure_prob is not None or self.places.outages is not None:
-            failures = joint_law(self.places, failure_prob, options.zone_failure_prob, usable=~opening.forbidden)
-        may_need_crew = (reach.count(failures.downtime > 0) > 0) | (min_levels == 0)
-        crew_per_visit = pricing.crew_costs_per_visit(self.places, options, may_need_crew)
-        with np.errstate(over="ignore", invalid="ignore"):
-            visits = options.years * self.points.visits_per_year
-            vars(self).update(
-                reach=reach,
-                radius=radius,
-                failure_prob=failure_prob,
-                failures=failures,
-                fixed_cost=fixed_cost,
-                opening=opening,
-                visits=visits,
-                cost_per_km=options.flight_cost * (2 if options.round_trip else 1) * visits,
-                crew_cost=visits * crew_per_visit,
-                min_levels=min_levels,
-                capacity_hours=capacity.capacity_hours(sites, options),
-                airspace=airspace,
-            )
+        with np.errstate(over="ignore", invalid="ignore"):  # `_refuse_huge_costs` speaks of those.
+            self._set_sites()
+            self._set_pairs()
             self._refuse_huge_costs()
         freeze_arrays(self)
-        opening.required.setflags(write=False)
-        opening.forbidden.setflags(write=False)
+        for array in (self.required, self.forbidden, self.opening.groups):
+            array.setflags(write=False)
+
+    def _set_sites(self) -> None:
+        sites, options = candidates_of(self.places, self.options), self.options
+        fixed_cost = pricing.nest_costs(sites, options, np.array(sites.status or [""] * len(sites)) == "existing")
+        vars(self).update(
+            sites=sites,
+            site_of=sites.site if isinstance(sites, Candidates) else np.arange(len(sites)),
+            drones=drones_of(sites, options),
+            radius=pricing.per_site(sites, options, "radius"),
+            failure_prob=pricing.per_site(sites, options, "failure_prob"),
+            fixed_cost=fixed_cost,
+            opening=opening_rules(sites, options, fixed_cost),
+            capacity_hours=capacity.capacity_hours(sites, options),
+        )
+
+    def _set_pairs(self) -> None:
+        options, min_levels = self.options, levels.min_levels(self.points, self.options)
+        if (airspace := self._airspace()) is not None:
+            airspace.refuse_sites_inside(np.isin(self.places.sites.status or [""], ["required", "existing"]))
+            self.forbidden[airspace.holds_site[self.site_of]] = True
+            min_levels[airspace.holds_point] = 0
+        visits = options.years * self.points.visits_per_year
+        cost_per_km = options.flight_cost * (2 if options.round_trip else 1) * visits
+        vars(self).update(airspace=airspace, min_levels=min_levels, visits=visits, cost_per_km=cost_per_km)
+        reach, failures = self._find_reach(), Independent(self.failure_prob)
+        if options.zone_failure_prob is not None or self.places.outages is not None:
+            failures = self.joint_failures(options.zone_failure_prob, usable=~self.forbidden)
+        may_need_crew = (reach.count(failures.downtime > 0) > 0) | (min_levels == 0)
+        crew_cost = visits * pricing.crew_costs_per_visit(self.places, options, may_need_crew)
+        vars(self).update(reach=reach, failures=failures, crew_cost=crew_cost)
+
+    def _find_reach(self) -> Reach:
+        """The ways are measured once for each real site, as far as any nest there can go."""
+        furthest, usable = np.zeros(len(self.places.sites)), np.zeros(len(self.places.sites), dtype=bool)
+        np.maximum.at(furthest, self.site_of, self.reach_km)
+        usable[self.site_of] = ~self.forbidden
+        ways = find_reach(self.places, furthest, usable, self.airspace)
+        if self.sites is self.places.sites and self.drones.cost_follows_distance:
+            return ways
+        pair, nest = by_nest(self.site_of, ways.site, self.points.source)
+        kept = within(ways.km[pair], self.radius[nest]) & self.drones.can_fly(nest, ways.km[pair])
+        point, nest, km = ways.point[pair[kept]], nest[kept], ways.km[pair[kept]]
+        return sorted_reach(len(self.points), point, nest, km, key=self.link_cost(point, nest, km))
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.points):,} points, {len(self.sites):,} sites, {len(self.reach):,} pairs>"
@@ -115,9 +137,9 @@ class Instance:
         return self.places.points
 
     @property
-    def sites(self) -> Sites:
-        """The places where a nest may stand."""
-        return self.places.sites
+    def reach_km(self) -> Floats:
+        """By site: how far its nest reaches, which is the radius unless the battery gives out before."""
+        return np.minimum(self.radius, self.drones.range_km)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -165,16 +187,35 @@ class Instance:
 
     def flight_cost(self) -> Floats:
         """c_ij for each pair of `reach`."""
-        return self.cost_per_km[self.reach.point] * self.reach.km
+        return self.link_cost(self.reach.point, self.reach.site, self.reach.km)
 
     def flight_hours(self) -> Floats:
         """t_ij for each pair of `reach`: the hours a day if nest j made all of point i's visits."""
-        return capacity.flight_hours(self.points, self.options, self.reach.point, self.reach.km)
+        return self.link_hours(self.reach.point, self.reach.site, self.reach.km)
+
+    def link_cost(self, point: Ints, site: Ints, km: Floats) -> Floats:
+        """c_ij for these points and sites, which are so many km apart."""
+        cost = ((2 if self.options.round_trip else 1) * self.visits)[point] * self.drones.flight_cost[site] * km
+        if self.drones.have_batteries:
+            cost *= self.drones.sorties(site, km, capacity.visit_minutes(self.points, self.options)[point])
+        return cost
+
+    def link_hours(self, point: Ints, site: Ints, km: Floats) -> Floats:
+        """t_ij likewise: the hours of flying out, inspecting, flying back and recharging."""
+        per_visit = self.drones.busy_hours(site, km, capacity.visit_minutes(self.points, self.options)[point])
+        return self.points.visits_per_year[point] / capacity.DAYS_PER_YEAR * per_visit
 
     def hours_allowed(self) -> Floats:
-        """By site: the most `hours_per_day`, which is H_j for the share of the days on which the nest works."""
+        """By site: the most `hours_per_day`. That is H_j less the headroom, on the days when the nest works."""
         allowed = np.full(len(self.sites), np.inf) if self.capacity_hours is None else self.capacity_hours.copy()
-        return np.multiply(1 - self.failures.downtime, allowed, out=allowed, where=allowed < np.inf)
+        share = (1 - self.failures.downtime) * (1 - (self.options.headroom or 0))
+        return np.multiply(share, allowed, out=allowed, where=allowed < np.inf)
+
+    def joint_failures(self, together: float | None, usable: Bools) -> Joint:
+        """The history of outages, or else failure groups that are each down a share `together` of the time."""
+        outages = self.places.outages
+        outages = outages and replace(outages, columns_of_site=outages.columns_of_site[self.site_of])
+        return joint_law(replace(self.places, sites=self.sites, outages=outages), self.failure_prob, together, usable)
 
     @shows_keywords(ProblemOptions, default=...)
     def with_options(self, **changes: Unpack[ProblemKeywords]) -> "Instance":

@@ -6,6 +6,9 @@ MAX_PAIRS = 50_000_000
 MAX_LEVELS = 20
 """Nests in one chain."""
 
+MAX_ROOM = 20
+"""Nests at one site."""
+
 MAX_COST = 1e15
 """Any one cost over the horizon. Beyond it a double no longer holds whole units of money."""
 
@@ -13,7 +16,7 @@ MAX_FILE_BYTES = 250_000_000
 """One input file. A workbook or another zip archive may unpack to four times as much."""
 
 MAX_PLACES = 1_000_000
-"""Rows of points, of sites or of depots."""
+"""Rows of points, of sites or of depots, and candidate nests."""
 
 MAX_ROWS = 10_000_000
 """Rows of distances or of edges."""

@@ -6,11 +6,12 @@ An option beyond the paper is None until it is given, so results and sweeps that
 from dataclasses import dataclass
 
 from nestloc.options import Options, option
-from nestloc.problem.limits import MAX_LEVELS
+from nestloc.problem.limits import MAX_LEVELS, MAX_ROOM
 
 SPEED, VISIT_MINUTES = 36.0, 5.0
 ALTITUDE = 100.0
 WORKLOAD_PANEL = "Workload and capacity"
+DOCKS_PANEL = "Batteries and types of nest"
 NO_FLY_PANEL = "No-fly zones"
 
 
@@ -83,4 +84,26 @@ class ProblemOptions(Options):
         at_least=0,
         at_most=100_000,
         panel=NO_FLY_PANEL,
+    )
+    endurance: float | None = option(
+        None,
+        "Minutes in the air on one charge, less the reserve. Default: no limit.",
+        metavar="MIN",
+        above=0,
+        allow_inf=True,
+        panel=DOCKS_PANEL,
+    )
+    recharge: float | None = option(
+        None, "Minutes to put that much charge back. Default: 0.", metavar="MIN", at_least=0, panel=DOCKS_PANEL
+    )
+    room: int | None = option(
+        None, "Most nests at one site. Default: 1.", metavar="N", at_least=1, at_most=MAX_ROOM, panel=DOCKS_PANEL
+    )
+    headroom: float | None = option(
+        None,
+        "Share of each capacity to leave free, for the days when a neighbour is down. Default: 0.",
+        metavar="S",
+        at_least=0,
+        below=1,
+        panel=WORKLOAD_PANEL,
     )

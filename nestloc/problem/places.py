@@ -70,8 +70,8 @@ class Points(Table):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Sites(Table):
-    """The places where a nest may stand."""
+class NestColumns:
+    """What either a site or a type can say about a nest."""
 
     failure_prob: Floats | None = None
     radius: Floats | None = None
@@ -81,12 +81,32 @@ class Sites(Table):
     maintenance_cost: Floats | None = None
     salvage: Floats | None = None
     lifetime: Floats | None = None
+    capacity_hours: Floats | None = None
+    """The hours that a nest can fly on a day when it works; inf for no limit."""
+    endurance: Floats | None = None
+    recharge: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sites(Table, NestColumns):
+    """The places where a nest may stand."""
+
     status: tuple[str, ...] | None = None
     """One of `STATUSES` for each site."""
     zones: tuple[str, ...] | None = None
     """The failure group of each site; empty for none. The sites of a group can be made to fail together."""
-    capacity_hours: Floats | None = None
-    """The hours that a nest can fly on a day when it works; inf for no limit."""
+    room: Floats | None = None
+    """The most nests at the site: a whole number, 1 or more."""
+    types: tuple[tuple[str, ...], ...] | None = None
+    """The ids of the types that each site allows; empty for all."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NestTypes(Table, NestColumns):
+    """The types of nest that can be bought."""
+
+    speed: Floats | None = None
+    flight_cost: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,3 +180,4 @@ class Places:
     """
     outages: Outages | None = None
     no_fly: NoFly | None = None
+    types: NestTypes | None = None

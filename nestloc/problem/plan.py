@@ -1,13 +1,12 @@
 """A plan, and the one definition of what it costs."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from nestloc.errors import InputError, PlanError
 from nestloc.problem.arrays import Bools, Floats, Ints
-from nestloc.problem.capacity import flight_hours
 from nestloc.problem.failures import NO_NEST, Independent
 from nestloc.problem.instance import Instance
 
@@ -70,6 +69,8 @@ class Service:
     """How a plan serves each point. The 2-D arrays match `Plan.chains` and hold 0 where it has no nest."""
 
     km: Floats
+    flight_cost: Floats
+    """c_ij: the cost if the nest at this level made all of the point's visits."""
     probability: Floats
     """That the nest at this level flies a visit: it works and all before it are down, (12) and (13)."""
     crew_probability: Floats
@@ -79,12 +80,24 @@ class Service:
 def service(instance: Instance, plan: Plan, failures: Independent | None = None) -> Service:
     """The distance and the probability of every link of every chain, under the instance's failure model or another."""
     down = (failures or instance.failures).along(plan.chains)
-    return Service(_distances(instance, plan.chains), down[:, :-1] - down[:, 1:], down[:, -1])
+    km = _distances(instance, plan.chains)
+    return Service(km, _by_link(instance.link_cost, plan, km), down[:, :-1] - down[:, 1:], down[:, -1])
+
+
+def link_hours(instance: Instance, plan: Plan, served: Service) -> Floats:
+    """t_ij for every link of every chain: the hours a day if that nest made all of the point's visits."""
+    return _by_link(instance.link_hours, plan, served.km)
+
+
+def _by_link(of_pairs: Callable[[Ints, Ints, Floats], Floats], plan: Plan, km: Floats) -> Floats:
+    used, values = plan.chains != NO_NEST, np.zeros(plan.chains.shape)
+    values[used] = of_pairs(np.nonzero(used)[0], plan.chains[used], km[used])
+    return values
 
 
 def _flights_and_crews(instance: Instance, served: Service) -> tuple[Floats, Floats]:
     """The two sums of equation (2), by point."""
-    flights = instance.cost_per_km * (served.probability * served.km).sum(axis=1)
+    flights = (served.probability * served.flight_cost).sum(axis=1)
     return flights, instance.crew_cost * served.crew_probability
 
 
@@ -106,12 +119,10 @@ def crew_share(instance: Instance, served: Service) -> float:
 
 
 def hours_per_day(instance: Instance, plan: Plan) -> Floats:
-    """By site: the expected hours of flying out, inspecting and flying back, backup duty included."""
-    served, (point, level) = service(instance, plan), np.nonzero(plan.chains != NO_NEST)
-    hours = flight_hours(instance.points, instance.options, point, served.km[point, level])
-    return np.bincount(plan.chains[point, level], served.probability[point, level] * hours, len(instance.sites)).astype(
-        float
-    )
+    """By site: the expected hours of flying out, inspecting, flying back and recharging, backup duty included."""
+    served, used = service(instance, plan), plan.chains != NO_NEST
+    hours = served.probability * link_hours(instance, plan, served)
+    return np.bincount(plan.chains[used], hours[used], len(instance.sites)).astype(float)
 
 
 def _distances(instance: Instance, chains: Ints) -> Floats:
@@ -135,7 +146,7 @@ def flown_ways(instance: Instance, plan: Plan) -> list[Floats]:
     point, level = np.nonzero(plan.chains != NO_NEST)
     site = plan.chains[point, level]
     ways = list(np.stack([sites[site], points[point]], axis=1))
-    for k, bends in enumerate(instance.airspace.bends(point, site) if instance.airspace else ()):
+    for k, bends in enumerate(instance.airspace.bends(point, instance.site_of[site]) if instance.airspace else ()):
         if len(bends):
             ways[k] = np.vstack([ways[k][0], bends, ways[k][1]])
     return ways

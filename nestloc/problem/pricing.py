@@ -9,7 +9,7 @@ from nestloc.problem.arrays import Bools, Floats
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import Places, Sites
 
-_PARTS = ("purchase_cost", "salvage", "lifetime", "install_cost", "maintenance_cost")
+COST_PARTS = ("purchase_cost", "salvage", "lifetime", "install_cost", "maintenance_cost")
 
 
 def per_site(sites: Sites, options: ProblemOptions, name: str) -> Floats:
@@ -25,14 +25,14 @@ def nest_costs(sites: Sites, options: ProblemOptions, existing: Bools) -> Floats
     In order of precedence: an existing site pays maintenance only; then the site's own `fixed_cost`; the sum
     of the parts, if the site gives any of them; the `fixed_cost` option; the sum of the parts' options.
     """
-    purchase, salvage, lifetime, install, maintenance = (per_site(sites, options, part) for part in _PARTS)
+    purchase, salvage, lifetime, install, maintenance = (per_site(sites, options, part) for part in COST_PARTS)
     upkeep = options.years * maintenance
     cost = options.years * (purchase - salvage) / lifetime + install + upkeep
     from_parts = ~existing & ~_filled(sites, "fixed_cost")
     if options.fixed_cost is not None:
-        from_parts &= np.any([_filled(sites, part) for part in _PARTS], axis=0)
+        from_parts &= np.any([_filled(sites, part) for part in COST_PARTS], axis=0)
         if not from_parts.any():
-            _refuse_unused_parts(options, _PARTS[:-1] if existing.any() else _PARTS)
+            _refuse_unused_parts(options, COST_PARTS[:-1] if existing.any() else COST_PARTS)
     if (too_high := from_parts & (salvage > purchase)).any():
         j = int(too_high.argmax())
         is_in_table = _filled(sites, "salvage")[j] or _filled(sites, "purchase_cost")[j]

@@ -20,7 +20,10 @@ _POINTS_PER_SORT = 64
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    """The pairs in reach. Those of point i are `start[i]:start[i + 1]`, nearest site first."""
+    """The pairs in reach. Those of point i are `start[i]:start[i + 1]`, cheapest flight first.
+
+    That is nearest first, unless types or batteries make costs differ.
+    """
 
     start: Ints
     site: Ints
@@ -70,16 +73,30 @@ def find_reach(places: Places, radius: Floats, usable: Bools, airspace: "Airspac
             km[keep] = airspace.measure(point[keep], site[keep], radius[usable].max(initial=0) * (1 + 1e-8) + 1e-11)
             keep &= np.isfinite(km) & within(km, radius[site])
         point, site, km = point[keep], site[keep], km[keep]
-    start = np.concatenate([[0], np.cumsum(np.bincount(point, minlength=len(places.points)))])
-    order = _nearest_first(point, site, km, start)
+    return sorted_reach(len(places.points), point, site, km, key=km)
+
+
+def sorted_reach(points: int, point: Ints, site: Ints, km: Floats, key: Floats) -> Reach:
+    """These pairs, with each point's in the order of `key`."""
+    start = np.concatenate([[0], np.cumsum(np.bincount(point, minlength=points))])
+    order = _in_order(point, site, key, start)
     return Reach(start.astype(np.int64), site[order].astype(np.int32), km[order].astype(np.float64))
 
 
-def _nearest_first(point: Ints, site: Ints, km: Floats, start: Ints) -> Ints:
-    """The order by point, distance and site. Blocks that fit the cache sort faster than the whole."""
+def by_nest(site_of: Ints, site: Ints, source: str) -> tuple[Ints, Ints]:
+    """Each pair once for every candidate nest at its site: the position of the pair, and the nest."""
+    nests = np.bincount(site_of)
+    count = nests[site]
+    refuse_too_many(int(count.sum()), source)
+    pair = np.repeat(np.arange(len(site)), count)
+    return pair, np.arange(len(pair)) + ((nests.cumsum() - nests)[site] - (count.cumsum() - count))[pair]
+
+
+def _in_order(point: Ints, site: Ints, key: Floats, start: Ints) -> Ints:
+    """The order by point, key and site. Blocks that fit the cache sort faster than the whole."""
     order = np.argsort(point)
     for block in np.split(order, start[_POINTS_PER_SORT::_POINTS_PER_SORT]):
-        block[:] = block[np.lexsort((site[block], km[block], point[block]))]
+        block[:] = block[np.lexsort((site[block], key[block], point[block]))]
     return order
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from nestloc.problem.candidates import Candidates
 from nestloc.problem.check import check_bound, check_plan
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import NO_NEST, Costs, Plan
@@ -152,6 +153,8 @@ class Result:
     """The problem and method options of the run."""
     trace: list[Round] = field(default_factory=list, repr=False)
     """The progress of the run, round by round."""
+    placed: dict[str, dict[str, str | None]] | None = field(default=None, repr=False)
+    """With types or a room: the `site` and the `type` of each nest, so that no one need parse an id."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", _as_member(PlanStatus, self.status))
@@ -182,6 +185,7 @@ class Result:
             nests=[sites[j] for j in np.flatnonzero(plan.is_open)],
             assignments=dict(zip(instance.points.ids, chains, strict=True)),
             options=instance.options.as_json() | how.pop("options", {}),
+            placed=_placed(instance, plan),
             **how,
         )
 
@@ -192,6 +196,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
         document = {"format": FORMAT} | {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        if self.placed is None:
+            del document["placed"]
         return document | {
             "status": str(self.status),
             "stopped_by": None if self.stopped_by is None else str(self.stopped_by),
@@ -206,6 +212,16 @@ class Result:
         known["costs"] = Costs(**document["costs"])
         known["trace"] = [Round(**row) for row in document.get("trace", [])]
         return cls(**known)
+
+
+def _placed(instance: Instance, plan: Plan) -> dict[str, dict[str, str | None]] | None:
+    if not isinstance(nests := instance.sites, Candidates):
+        return None
+    sites, types = instance.places.sites.ids, nests.nest_type
+    return {
+        nests.ids[j]: {"site": sites[nests.site[j]], "type": types[j] if types else None}
+        for j in np.flatnonzero(plan.is_open)
+    }
 
 
 def _as_member(enum: type[StrEnum], value: Any) -> Any:

@@ -39,7 +39,7 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path}: has format {version}, and this release reads format {FORMAT}. Upgrade nestloc.")
     if "runs" in document:
         raise InputError(f"{path}: holds a sweep, not one plan. Give the nests of one of its runs to {named('nests')}.")
-    required = [entry.name for entry in dataclasses.fields(Result) if entry.name not in ("options", "trace")]
+    required = [entry.name for entry in dataclasses.fields(Result) if entry.name not in ("options", "trace", "placed")]
     if missing := [name for name in required if name not in document]:
         raise InputError(f'{path}: holds no complete plan, since it has no "{missing[0]}".')
     try:
@@ -54,4 +54,7 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
         raise InputError(f'{path}: "total_cost", "lower_bound", "gap" and "seconds" must be numbers.')
     if not isinstance(result.options, dict):
         raise InputError(f'{path}: "options" must hold names and their values.')
+    placed = {} if result.placed is None else result.placed
+    if not isinstance(placed, dict) or not all(isinstance(own, dict) and "site" in own for own in placed.values()):
+        raise InputError(f'{path}: "placed" must give each nest its "site" and "type".')
     return result

@@ -87,7 +87,7 @@ def test_each_nest_keeps_its_own_rate_in_a_zone():
     ("zones", "options", "message"),
     [
         (("", ""), {"zone_failure_prob": 0.05}, "needs a zone column"),
-        (("a", "a"), {"zone_failure_prob": 0.15}, r"\(N1\).*--zone-failure-prob 0.1 or less"),
+        (("a", "a"), {"zone_failure_prob": 0.15}, r"\(N1\).*zone_failure_prob=0.1 or less"),
         (None, {"draws": 1}, "`draws` must be at least 2"),
         (None, {"draw": 9}, "Did you mean 'draws'"),
     ],

@@ -33,6 +33,11 @@ class Bound(NamedTuple):
         nothing = np.empty(0)
         return cls(-np.inf, nothing, nothing, Cuts(nothing, Multipliers(nothing, nothing)))
 
+    @classmethod
+    def of(cls, problem: Problem, cuts: Cuts, z: Floats) -> "Bound":
+        location = choose_sites(problem, cuts.multipliers)
+        return cls(float(cuts.constant.sum()) + location.value, z, location.reduced, cuts)
+
     def or_better(self, earlier: "Bound") -> "Bound":
         """The higher of two bounds. The layout is this one's, since z improves even when the bound dips."""
         return self if self.value >= earlier.value else earlier._replace(z=self.z)
@@ -88,9 +93,7 @@ class Ascent:
         taken = 0
         while taken < STEPS_PER_EPOCH and not should_stop():
             taken += self._duals.advance(primal, sums, mean_step)
-        cuts = self._duals.cuts()
-        location = choose_sites(problem, cuts.multipliers)
-        return Bound(float(cuts.constant.sum()) + location.value, primal.total / (taken + 1), location.reduced, cuts)
+        return Bound.of(problem, self._duals.cuts(), primal.total / (taken + 1))
 
     @property
     def thresholds(self) -> Floats | None:

@@ -45,6 +45,8 @@ class Parts:
     def __init__(self, best: Incumbent, bound: Bound, labels: Ints, solve: PartSolver) -> None:
         """`labels` says which part each point is in."""
         problem = self._problem = best.problem
+        if len(problem.opening.groups):  # Each part keeps the rooms itself, so they must have no price here.
+            bound = Bound.of(problem._replace(opening=problem.opening.without_groups()), bound.cuts, bound.z)
         self._solve, self._mu, self._start = solve, bound.cuts.multipliers.mu, best.is_open
         self._paid = np.bincount(problem.site, self._mu, problem.n_sites)
         self._pairs = np.bincount(problem.site, minlength=problem.n_sites)

@@ -8,9 +8,9 @@ from nestloc.problem.arrays import Ints
 
 
 def label_regions(problem: Problem) -> Ints:
-    """The region of each point. Required sites tie nothing together."""
+    """The region of each point. Required sites tie nothing together, and the sites of a group count as one."""
     free = ~problem.required[problem.site]
-    point, site = problem.point_of_pair()[free], problem.site[free]
+    point, site = problem.point_of_pair()[free], problem.opening.group_of_site()[problem.site[free]]
     nodes = problem.n_sites + problem.n_points
 
     # Let the lowest site nearby stand for each point and each site. That keeps the components, and leaves a

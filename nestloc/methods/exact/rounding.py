@@ -17,6 +17,7 @@ def round_and_search(best: Incumbent, z: Floats, should_stop: Callable[[], bool]
     `prices` are the sites' costs with the dual prices of the limits added, if those are known.
     """
     problem = best.problem
+    z = problem.opening.copies_in_order(z)
     support = np.flatnonzero(best.is_open | (z > tuning.SUPPORT))
     small = restrict(problem, support).problem
     z = z[support]

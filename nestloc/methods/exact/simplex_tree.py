@@ -116,10 +116,12 @@ class SimplexTree:
 
         lp.limit(slice(None), required, allowed)
         site = self._choose(lp, spare, free & ~settled, value, found.trials)
-        chosen = np.arange(len(free)) == site
-        for side, limits in enumerate(((required, allowed & ~chosen), (required | chosen, allowed))):
+        copies = self._best.problem.opening.copies(site, free & ~settled)
+        closed, opened = allowed.copy(), required.copy()
+        closed[copies], opened[copies[0]] = False, True
+        for side, limits in enumerate(((required, closed), (opened, allowed))):
             spare.copy(lp)
-            spare.limit(site, side, side)
+            spare.limit(slice(None), *limits)
             bound = spare.solve(cutoff, self._should_stop)
             found.trials.append(Trial(site, side, lp.z[site], min(bound, cutoff) - value))
             found.children.append(LpNode(max(bound, node.bound), 0, *limits, spare.save()))

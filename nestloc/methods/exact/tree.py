@@ -104,16 +104,18 @@ class Tree:
             self._pairs_held += len(ascent.problem.site) if start else 0
 
     def _children(self, node: Node, z: Floats) -> list[Node]:
-        """Close one site, or open it."""
+        """Close one site and its copies, or open it."""
         if node.required.all():
             return [node]
         scores = self._pseudocosts.scores(node.sites, z, self._best.cutoff - node.bound)
-        position = np.argmax(np.where(node.required, -np.inf, scores))
-        chosen = np.arange(len(z)) == position
-        closed, opened = (Branch(node.sites[position], side, z[position]) for side in (0, 1))
+        free, best = np.zeros(len(self._root.sites), dtype=bool), np.argmax(np.where(node.required, -np.inf, scores))
+        free[node.sites] = ~node.required
+        copies = self._best.problem.opening.copies(node.sites[best], free)
+        first, kept = node.sites == copies[0], ~np.isin(node.sites, copies)
+        closed, opened = (Branch(node.sites[best], side, z[best]) for side in (0, 1))
         return [
-            node._replace(sites=node.sites[~chosen], required=node.required[~chosen], branch=closed),
-            node._replace(required=node.required | chosen, branch=opened),
+            node._replace(sites=node.sites[kept], required=node.required[kept], branch=closed),
+            node._replace(required=node.required | first, branch=opened),
         ]
 
     def _settle_leaf(self, node: Node, ascent: Ascent) -> None:

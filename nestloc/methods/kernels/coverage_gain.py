@@ -11,7 +11,7 @@ import numpy as np
 from nestloc.methods.kernels.chains.best import ChainTable
 from nestloc.methods.kernels.chains.queries import fill_table
 from nestloc.methods.kernels.compile import helper, kernel
-from nestloc.methods.kernels.opening.usage import count_site, is_exceeded, may_close
+from nestloc.methods.kernels.opening.usage import count_site, is_exceeded, may_go_next
 from nestloc.methods.kernels.problem import END, BySite, Problem
 from nestloc.problem.arrays import Bools, Floats, Ints
 
@@ -96,7 +96,7 @@ def _least_needed(problem: Problem, cover: RepairState, spare: int) -> int:
     """The nest, other than `spare`, that the fewest points depend on. Chance breaks ties."""
     best, fewest = END, np.inf
     for j in range(len(cover.score)):
-        if cover.is_open[j] and j != spare and may_close(problem.opening, j):
+        if cover.is_open[j] and j != spare and may_go_next(problem.opening, cover.usage, j):
             alone = random.random()
             for q in range(cover.sites.start[j], cover.sites.start[j + 1]):
                 i = cover.sites.point[q]

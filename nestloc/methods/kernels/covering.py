@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.methods.kernels.compile import helper, kernel
-from nestloc.methods.kernels.opening.usage import count_site, is_exceeded, may_close
+from nestloc.methods.kernels.opening.usage import count_site, is_exceeded, may_go_next
 from nestloc.methods.kernels.problem import END, BySite, Problem
 from nestloc.problem.arrays import Bools, Floats, Ints
 
@@ -97,7 +97,7 @@ def _least_needed(problem: Problem, cover: CoverState) -> int:
     best, least = END, np.inf
     for place in range(cover.counts[NESTS]):
         j = cover.nests[place]
-        if may_close(problem.opening, j):
+        if may_go_next(problem.opening, cover.usage, j):
             merit = np.inf if cover.flipped[j] == cover.counts[STEP] else _merit(problem, cover, j)
             if best == END or merit < least or (merit == least and cover.flipped[j] < cover.flipped[best]):
                 best, least = j, merit

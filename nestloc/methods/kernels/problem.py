@@ -94,9 +94,9 @@ class Problem(NamedTuple):
         )
 
     def with_pairs(self, pairs: Ints) -> "Problem":
-        """With only these pairs, which must be in rising order."""
+        """With only these pairs, which must come point by point."""
         hours = self.hours[pairs] if self.has_capacity else self.hours
-        start = np.searchsorted(pairs, self.start)
+        start = np.searchsorted(self.point_of_pair()[pairs], np.arange(self.n_points + 1))
         return self._replace(start=start, site=self.site[pairs], cost=self.cost[pairs], hours=hours)
 
     def dearest(self) -> Floats:

@@ -10,7 +10,7 @@ from nestloc.messages import advised
 from nestloc.methods.kernels.problem import END, restrict
 from nestloc.methods.lagrangian.assignment import Assigned
 from nestloc.methods.lagrangian.point_milps import Answer, PointMilps
-from nestloc.methods.mathematics.presolve import as_stated
+from nestloc.methods.mathematics.presolve import as_stated, point_ids
 from nestloc.methods.mathematics.pyomo_data import pyomo_data
 from nestloc.methods.mathematics.subproblems import Multipliers
 from nestloc.methods.milp.formulations import MAX_NONZEROS, estimate_size, model_name, point_sizes
@@ -54,10 +54,11 @@ class MilpAssignment:
             )
         self.solver, self._run = backend.name, run
         points = batches(instance, name, backend.starts_a_process)
-        self._pairs = [slice(instance.reach.start[some[0]], instance.reach.start[some[-1] + 1]) for some in points]
-        stated = as_stated(instance)
+        stated, ids = as_stated(instance, anchored=True), point_ids(instance)
+        points += [np.array([anchor]) for anchor in range(len(instance.points), len(ids))]
+        self._pairs = [slice(stated.start[some[0]], stated.start[some[-1] + 1]) for some in points]
         parts = (restrict(stated, stated.sites_near(some), some) for some in points)
-        data = [pyomo_data(part, instance.points.ids, instance.sites.ids) for part in parts]
+        data = [pyomo_data(part, ids, instance.sites.ids) for part in parts]
 
         # Each batch stays with one worker, which keeps its model and its last solution.
         self._workers = min(options.workers or 1, len(points))

@@ -9,6 +9,7 @@ from nestloc.errors import InputError, SolverError
 from nestloc.methods.lagrangian.heuristics import heuristics_for
 from nestloc.methods.lagrangian.method import open_assignment
 from nestloc.methods.lagrangian.updates import Subgradient, hour_units
+from nestloc.methods.mathematics.presolve import point_ids
 from nestloc.methods.mathematics.solution import Solution, costs_and_hours
 from nestloc.methods.mathematics.subproblems import Multipliers, choose_sites, pairs_used
 from nestloc.methods.runtime.backends import solver_errors
@@ -50,8 +51,8 @@ class Relaxation:
             self._assignment = open_assignment(task, Run())
         self.sites = [instance.sites.ids[j] for j in task.sites]
         """The ids of the sites that can be of use."""
-        pairs = zip(problem.point_of_pair(), problem.site, strict=True)
-        self.pairs = [(instance.points.ids[i], self.sites[j]) for i, j in pairs]
+        points, pairs = point_ids(instance), zip(problem.point_of_pair(), problem.site, strict=True)
+        self.pairs = [(points[i], self.sites[j]) for i, j in pairs]
         """The ids of each point and site in reach of each other."""
         self.capacities = self.sites[: len(self._unit)]
         """The sites whose hours have a row: all, or none if no capacity can bind. A row counts hours in capacities."""

@@ -3,12 +3,18 @@
 import numpy as np
 
 from nestloc.methods.kernels.problem import FailureGroups, Part, Problem, restrict
+from nestloc.problem.arrays import Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.joint_failures import History, Joint
+from nestloc.problem.opening import FIRST, LEAST
 
 
-def as_stated(instance: Instance) -> Problem:
-    """The instance's own numbers. Its arrays are read-only, which no kernel is compiled for."""
+def as_stated(instance: Instance, anchored: bool = False) -> Problem:
+    """The instance's own numbers. Its arrays are read-only, which no kernel is compiled for.
+
+    If it is `anchored`, each required site with a choice of types gets an anchor: one more point, which needs a nest,
+    costs nothing, and is reached only by that site's candidates. So every method gives the site a nest.
+    """
     reach = instance.reach
     problem = Problem(
         start=reach.start,
@@ -23,14 +29,23 @@ def as_stated(instance: Instance) -> Problem:
     )
     if instance.capacity_hours is not None:
         problem = problem._replace(hours=instance.flight_hours(), capacity=instance.hours_allowed())
+    if anchored and len(members := np.flatnonzero(instance.opening.groups[:, LEAST])):
+        problem = _with_anchors(problem, members)
     if isinstance(instance.failures, Joint):
         problem = problem._replace(joint=_failure_groups(problem, instance.failures))
     return problem
 
 
+def point_ids(instance: Instance) -> list[str]:
+    """Those of the instance, and then one for each anchor."""
+    groups = instance.opening.groups
+    sites = instance.site_of[np.unique(groups[groups[:, LEAST] > 0, FIRST])]
+    return [*instance.points.ids, *(f"(required site {instance.places.sites.ids[j]})" for j in sites)]
+
+
 def presolve(instance: Instance) -> Part:
     """The instance without the sites that are forbidden or reach nothing. Each point must have enough in reach."""
-    whole = _without_shared_outages(_without_idle_capacity(as_stated(instance)))
+    whole = _without_shared_outages(_without_idle_capacity(as_stated(instance, anchored=True)))
     part = restrict(whole, np.flatnonzero(whole.required | (np.bincount(whole.site, minlength=whole.n_sites) > 0)))
     levels = min(whole.levels, int(np.diff(whole.start).max(initial=1)))
     problem = part.problem._replace(levels=levels, opening=part.problem.opening.widened().tightened())
@@ -38,6 +53,19 @@ def presolve(instance: Instance) -> Part:
         crew = np.where(problem.min_levels > 0, 2 * problem.by_point(np.maximum, problem.cost), problem.crew)
         problem = problem._replace(levels=int(problem.min_levels.max(initial=1)), crew=crew)
     return part._replace(problem=problem)
+
+
+def _with_anchors(problem: Problem, members: Ints) -> Problem:
+    _, sizes = np.unique(problem.opening.groups[members, FIRST], return_counts=True)
+    free = np.zeros(len(members))
+    return problem._replace(
+        start=np.append(problem.start, problem.start[-1] + sizes.cumsum()),
+        site=np.append(problem.site, members.astype(problem.site.dtype)),
+        cost=np.append(problem.cost, free),
+        hours=np.append(problem.hours, free) if problem.has_capacity else problem.hours,
+        crew=np.append(problem.crew, np.zeros(len(sizes))),
+        min_levels=np.append(problem.min_levels, np.ones_like(sizes)),
+    )
 
 
 def _failure_groups(problem: Problem, failures: Joint) -> FailureGroups:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from nestloc.methods.kernels.problem import Part
-from nestloc.problem.arrays import Floats
+from nestloc.problem.arrays import Floats, Ints
+from nestloc.problem.opening import FIRST, LEAST, MOST
 
 
 def pyomo_data(part: Part, point_ids: Sequence[Any], site_ids: Sequence[Any], unit: float = 1.0) -> dict[str, Any]:
@@ -20,7 +21,7 @@ def pyomo_data(part: Part, point_ids: Sequence[Any], site_ids: Sequence[Any], un
     }
     pairs = [(i, j) for i in points for j in near[i]]
 
-    def by(index: list[Any], values: Floats) -> dict[Any, Any]:
+    def by(index: list[Any], values: Floats | Ints) -> dict[Any, Any]:
         return dict(zip(index, values.tolist(), strict=True))
 
     data: dict[str, Any] = {
@@ -40,6 +41,13 @@ def pyomo_data(part: Part, point_ids: Sequence[Any], site_ids: Sequence[Any], un
         data["budget"] = {None: opening.budget / unit}
     if opening.min_nests:
         data["min_nests"] = {None: opening.min_nests}
+    if len(opening.groups):
+        members: dict[Any, list[Any]] = {}
+        for j, first in zip(sites, opening.groups[:, FIRST].tolist(), strict=True):
+            members.setdefault(sites[first], []).append(j)
+        least, most = (by(sites, opening.groups[:, column]) for column in (LEAST, MOST))
+        data |= {"SHARED": {None: list(members)}, "AT": members}
+        data |= {"least_at": {j: least[j] for j in members}, "room": {j: most[j] for j in members}}
     if own_levels := {i: k for i, k in zip(points, problem.min_levels.tolist(), strict=True) if k != 1}:
         data["K"] = own_levels
     if problem.has_capacity:

@@ -66,7 +66,7 @@ def costs_and_hours(problem: Problem, chains: Ints) -> tuple[Floats, Floats]:
 def plan_of(instance: Instance, part: Part, solution: Solution) -> Plan:
     """A solution of `presolve(instance)` as a plan."""
     pairs = assign(part.problem, solution.is_open)[1] if solution.chains is None else solution.chains
-    is_open = np.zeros(len(instance.sites), dtype=bool)
+    pairs, is_open = pairs[: len(instance.points)], np.zeros(len(instance.sites), dtype=bool)  # Without the anchors.
     chains = np.full((len(instance.points), instance.levels), NO_NEST)
     is_open[part.sites] = solution.is_open
     chains[:, : pairs.shape[1]][pairs != END] = part.sites[part.problem.site[pairs[pairs != END]]]
@@ -76,8 +76,9 @@ def plan_of(instance: Instance, part: Part, solution: Solution) -> Plan:
 def pairs_of(part: Part, plan: Plan) -> Ints:
     """The inverse: a plan's chains as pairs. Where no nest can fail, `part` may have no room for backups."""
     problem, chains = part.problem, plan.chains[:, : part.problem.levels]
-    pairs, point = np.full(chains.shape, END), problem.point_of_pair()
+    pairs, point = assign(problem, plan.is_open[part.sites])[1], problem.point_of_pair()[: problem.start[len(chains)]]
+    pairs[: len(chains)] = END  # The anchors keep theirs.
     for level in range(problem.levels):
-        found = np.flatnonzero(chains[point, level] == part.sites[problem.site])
+        found = np.flatnonzero(chains[point, level] == part.sites[problem.site[: len(point)]])
         pairs[point[found], level] = found
     return pairs

@@ -103,7 +103,7 @@ def build_model(instance: Instance, formulation: str = "strong") -> Any:
     (43, True)
     """
     name = model_name(instance, formulation)
-    require_reach(instance, ~instance.forbidden)
+    require_reach(instance)
     refuse_hopeless(instance, name)
     return abstract_model(name).create_instance({None: model_data(instance)})
 

@@ -105,7 +105,7 @@ def _schedule(problem: Problem, is_open: Bools, rounds: int) -> list[Floats]:
 
 def rounded_layout(problem: Problem, z: Floats) -> Bools | None:
     """As many sites as z has in all, the greatest first, after those that some point needs. None if limits forbid."""
-    is_open, reached = problem.required.copy(), problem.point_of_pair()
+    is_open, reached, z = problem.required.copy(), problem.point_of_pair(), problem.opening.copies_in_order(z)
     liked = problem.required | (z >= np.sort(np.append(z, np.inf))[-int(np.ceil(z.sum() - 1e-3)) - 1])
     for i in np.flatnonzero(np.bincount(reached, liked[problem.site], problem.n_points) < problem.min_levels):
         near = problem.site[problem.start[i] : problem.start[i + 1]]

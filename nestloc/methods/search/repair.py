@@ -10,10 +10,19 @@ from nestloc.methods.runtime.task import Task
 from nestloc.problem.arrays import Bools, Floats
 
 
+def _padded(values: Floats, length: int) -> Floats:
+    """With zeros for the anchors, which the instance does not have."""
+    return np.pad(values, (0, length - len(values)))
+
+
+def _visits(task: Task) -> Floats:
+    return _padded(task.instance.points.visits_per_year, task.problem.n_points)
+
+
 def first_scores(task: Task) -> Floats:
     """g of (38) for each site while no nest is open."""
     problem, options = task.problem, task.options
-    km, visits = task.instance.reach.km, task.instance.points.visits_per_year[problem.point_of_pair()]
+    km, visits = _padded(task.instance.reach.km, len(problem.site)), _visits(task)[problem.point_of_pair()]
 
     def by_sites(values: Floats) -> Floats:
         return np.bincount(problem.site, values, problem.n_sites).astype(np.float64)
@@ -36,7 +45,7 @@ class Repair:
             totals=np.array([alone.sum(), np.count_nonzero(problem.min_levels)]),
             value=alone,
             reached=np.zeros(problem.n_points, np.int64),
-            weight=task.options.eta1 * task.instance.points.visits_per_year,
+            weight=task.options.eta1 * _visits(task),
             score=first_scores(task),
             rescues=np.bincount(
                 problem.site[problem.min_levels[problem.point_of_pair()] > 0], minlength=problem.n_sites

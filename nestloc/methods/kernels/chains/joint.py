@@ -125,9 +125,7 @@ def _with_outage(problem: Problem, i: int, value: float) -> float:
 @inlined
 def _is_worth_trying(problem: Problem, i: int, k: int, price: float, before: int, search: ChainSearch) -> bool:
     """Not if L candidates of its own group are cheaper, more reliable and no dearer to use."""
-    if (
-        problem.cost[k] >= problem.crew[i]
-    ):  # Only a chain that must be longer takes it, and then an unreliable one is best.
+    if problem.cost[k] >= problem.crew[i]:  # Only a chain that must be longer takes it, and then any p may be best.
         return problem.min_levels[i] > 0
     j, better = problem.site[k], 0
     for place in range(before):

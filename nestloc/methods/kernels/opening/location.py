@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.problem.arrays import Floats
-from nestloc.problem.opening import OpeningRules
+from nestloc.problem.opening import FIRST, OpeningRules
 
 
 class Location(NamedTuple):
@@ -18,7 +18,7 @@ class Location(NamedTuple):
 
 
 def cheapest_layout(rules: OpeningRules, net_cost: Floats) -> Location:
-    """Open the required sites, then those with a net cost below 0, most negative first.
+    """Open the required sites, then those with a net cost below 0, most negative first, while there is room.
 
     The paper's (32) opens all of these, which ignores (6). A budget makes this a knapsack problem; its LP
     relaxation is solved instead, by bisection on the budget's price, which keeps the bound valid.
@@ -46,16 +46,24 @@ def cheapest_layout(rules: OpeningRules, net_cost: Floats) -> Location:
 
 def _at_budget_price(rules: OpeningRules, net_cost: Floats, budget_price: float) -> Location:
     priced, required = net_cost + budget_price * rules.cost, int(rules.required.sum())
-    wanted = np.flatnonzero((priced < 0) & ~rules.required)
+    free, excluded = ~rules.required, np.empty(0, np.int64)
+    if len(rules.groups):  # Only the cheapest members of each group can be wanted.
+        free &= rules.fullest(-priced)
+        excluded = np.flatnonzero(~free & ~rules.required)
+    wanted = np.flatnonzero((priced < 0) & free)
     most, nest_price = max(rules.max_nests - required, 0), 0.0
     if len(wanted) > most:
         wanted = wanted[np.argpartition(priced[wanted], most)]
         wanted, nest_price = wanted[:most], -priced[wanted[most]]
     elif rules.min_nests - required > len(wanted):
-        free = np.flatnonzero(~rules.required)
-        wanted = free[np.argsort(priced[free], kind="stable")[: rules.min_nests - required]]
+        wanted = np.flatnonzero(free)[np.argsort(priced[free], kind="stable")[: rules.min_nests - required]]
         nest_price = -priced[wanted[-1]]
     z = rules.required.astype(np.float64)
     z[wanted] = 1.0
     refund = budget_price * rules.budget if budget_price else 0.0
-    return Location(float((priced * z).sum() - refund), z, priced + nest_price)
+    reduced = priced + nest_price
+    if len(excluded):  # The price of a full group is what its best excluded member would gain.
+        room_price = np.zeros(len(z))
+        np.maximum.at(room_price, rules.groups[excluded, FIRST], -reduced[excluded])
+        reduced = reduced + room_price[rules.groups[:, FIRST]]
+    return Location(float((priced * z).sum() - refund), z, reduced)

@@ -10,7 +10,7 @@ import numpy as np
 from nestloc.methods.kernels.compile import helper, inlined, shared_kernel
 from nestloc.methods.kernels.problem import Problem
 from nestloc.problem.arrays import Bools, Floats
-from nestloc.problem.opening import OpeningRules
+from nestloc.problem.opening import FIRST, MOST, OpeningRules
 
 STEPS_PER_EPOCH = 25
 """Steps between two fittings of the step sizes."""
@@ -32,13 +32,15 @@ class Primal(NamedTuple):
     """Working memory: z before it is projected."""
     total: Floats
     """The sum of z over the recent steps."""
+    room_price: Floats
+    """Of the room in the site's group."""
     prices: Floats
     """Of the `COUNT` of nests, and of the `BUDGET`."""
 
 
 def new_primal(z: Floats | Bools) -> Primal:
-    paid, inverse_step, target, total = np.zeros((4, len(z)))
-    return Primal(z.astype(np.float64), paid, inverse_step, z > 0, target, total, np.zeros(2))
+    paid, inverse_step, target, total, room_price = np.zeros((5, len(z)))
+    return Primal(z.astype(np.float64), paid, inverse_step, z > 0, target, total, room_price, np.zeros(2))
 
 
 def first_scale(cost_per_point: float, epochs: int) -> float:
@@ -72,6 +74,9 @@ def move_sites(problem: Problem, primal: Primal, sums: Floats, least_inverse_ste
             _find_price(rules, primal, which, limit, 0.0, _price_that_closes_all(rules, primal, which))
         else:  # A part of a problem may be free of a limit that had a price in the whole.
             primal.prices[which] = 0.0
+    for j in range(len(rules.groups)):
+        if rules.groups[j, FIRST] == j:
+            _find_room_price(rules, primal, j)
     for j in range(len(primal.z)):
         z = _projected(rules, primal, j, primal.prices[COUNT])
         primal.active[j] = z > 0 or primal.z[j] > 0
@@ -81,7 +86,7 @@ def move_sites(problem: Problem, primal: Primal, sums: Floats, least_inverse_ste
 
 @inlined
 def _projected(rules: OpeningRules, primal: Primal, j: int, nest_price: float) -> float:
-    price = nest_price + primal.prices[BUDGET] * rules.cost[j]
+    price = nest_price + primal.prices[BUDGET] * rules.cost[j] + primal.room_price[j]
     return 1.0 if rules.required[j] else min(1.0, max(0.0, primal.target[j] - price / primal.inverse_step[j]))
 
 
@@ -127,3 +132,21 @@ def _find_price(rules: OpeningRules, primal: Primal, which: int, limit: float, l
         low, high = (price, high) if excess > 0 else (low, min(price, high))
         newton = max(price + excess / slope, floor) if slope > 0 else -np.inf
         primal.prices[which] = newton if low <= newton <= high else (low + high) / 2
+
+
+@helper
+def _find_room_price(rules: OpeningRules, primal: Primal, first: int) -> None:
+    """The price at which a group's z just fits its room, by bisection."""
+    end, low, high, price = first, 0.0, 0.0, 0.0
+    while end < len(rules.groups) and rules.groups[end, FIRST] == first:
+        high = max(high, primal.target[end] * primal.inverse_step[end] - min(primal.prices[COUNT], 0.0))
+        end += 1
+    for _ in range(30):
+        excess = -1e-9 - rules.groups[first, MOST]
+        for j in range(first, end):
+            primal.room_price[j] = price
+            excess += _projected(rules, primal, j, primal.prices[COUNT])
+        if excess <= 0 and price == 0:
+            return
+        low, high = (price, high) if excess > 0 else (low, price)
+        price = (low + high) / 2

@@ -5,14 +5,18 @@ import numpy as np
 from nestloc.methods.kernels.compile import inlined
 from nestloc.methods.kernels.problem import END
 from nestloc.problem.arrays import Bools, Floats
-from nestloc.problem.opening import OpeningRules
+from nestloc.problem.opening import FIRST, MOST, OpeningRules
 
-NESTS, SPENT = range(2)
+NESTS, SPENT, CROWDED, GROUPS = range(4)
 
 
 def new_usage(rules: OpeningRules, is_open: Bools) -> Floats:
-    """The number of `NESTS`, and what is `SPENT` on them."""
-    return np.array([is_open.sum(), rules.cost[is_open].sum()], dtype=np.float64)
+    """The `NESTS`, their cost (`SPENT`), those beyond a room (`CROWDED`), and from `GROUPS` on, each group's."""
+    in_group = np.zeros(len(rules.groups))
+    if len(in_group):
+        in_group += np.bincount(rules.groups[is_open, FIRST], minlength=len(in_group))
+    crowded = np.maximum(in_group - rules.groups[:, MOST], 0).sum()
+    return np.append([is_open.sum(), rules.cost[is_open].sum(), crowded], in_group)
 
 
 @inlined
@@ -20,6 +24,16 @@ def count_site(rules: OpeningRules, usage: Floats, j: int, sign: int) -> None:
     """Site j has opened (1) or closed (-1)."""
     usage[NESTS] += sign
     usage[SPENT] += sign * rules.cost[j]
+    if len(rules.groups):
+        was_crowded = _beyond_room(rules, usage, j) > 0
+        usage[GROUPS + rules.groups[j, FIRST]] += sign
+        if was_crowded or _beyond_room(rules, usage, j) > 0:
+            usage[CROWDED] += sign
+
+
+@inlined
+def _beyond_room(rules: OpeningRules, usage: Floats, j: int) -> float:
+    return usage[GROUPS + rules.groups[j, FIRST]] - rules.groups[j, MOST]
 
 
 @inlined
@@ -33,9 +47,18 @@ def may_open(rules: OpeningRules, usage: Floats, j: int, closed: int) -> bool:
     nests, spent = usage[NESTS] + 1, usage[SPENT] + rules.cost[j]
     if closed != END:
         nests, spent = nests - 1, spent - rules.cost[closed]
+    is_full = len(rules.groups) > 0 and _beyond_room(rules, usage, j) >= 0
+    if is_full and (closed == END or rules.groups[closed, FIRST] != rules.groups[j, FIRST]):
+        return False
     return nests <= rules.max_nests and spent <= rules.budget
 
 
 @inlined
 def is_exceeded(rules: OpeningRules, usage: Floats) -> bool:
-    return usage[NESTS] > rules.max_nests or usage[SPENT] > rules.budget
+    return usage[NESTS] > rules.max_nests or usage[SPENT] > rules.budget or usage[CROWDED] > 0
+
+
+@inlined
+def may_go_next(rules: OpeningRules, usage: Floats, j: int) -> bool:
+    """Whether a search that closes nests until the limits hold may close this one now. Crowded sites come first."""
+    return may_close(rules, j) and (usage[CROWDED] == 0 or _beyond_room(rules, usage, j) > 0)
