@@ -19,7 +19,7 @@ from nestloc.options.signatures import shows_keywords
 from nestloc.problem.arrays import Bools, Ints
 from nestloc.problem.failures import Independent
 from nestloc.problem.instance import Instance
-from nestloc.problem.joint_failures import Zones, joint_law
+from nestloc.problem.joint_failures import IndependentGroups, joint_model
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.plan import NO_NEST, Plan, plan_costs, service
 
@@ -116,7 +116,7 @@ def simulate(
     if together is not None:
         grouped = instance.failures
         if together != planned_for:
-            grouped = joint_law(instance.places, instance.failure_prob, together, usable=plan.is_open)
+            grouped = joint_model(instance.places, instance.failure_prob, together, usable=plan.is_open)
         stress, stress_cost = _sample(instance, plan, grouped, chosen), plan_costs(instance, plan, grouped).total
     return Simulation(
         **vars(_sample(instance, plan, failures, chosen)),
@@ -134,7 +134,7 @@ def simulate(
 def _draw(instance: Instance, failures: Independent, nests: Ints, random: "np.random.Generator", draws: int) -> Bools:
     """Which nests are down: one row per nest, one column per draw."""
     down = random.random((len(nests), draws)) < failures.alone[nests, None]
-    if isinstance(failures, Zones) and failures.out.any():
+    if isinstance(failures, IndependentGroups) and failures.out.any():
         groups, group = np.unique(failures.group[nests], return_inverse=True)
         down |= (random.random((len(groups), draws)) < failures.out[groups, None])[group]
     elif (history := instance.places.outages) is not None:  # From the periods as they were read, not as merged.

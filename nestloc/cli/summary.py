@@ -3,7 +3,7 @@
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.cli.terminal import print_table, say
 from nestloc.output.facts import Facts
-from nestloc.output.failures import law_in_words, unavoidable_in_words
+from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
 from nestloc.output.wording import count, percent, verdict
 from nestloc.problem.instance import Instance
 from nestloc.problem.result import Result
@@ -26,7 +26,7 @@ def print_summary(instance: Instance, result: Result) -> None:
     say(f"Visits left to crews: {percent(facts.crew_share)}")
 
     if instance.fails_together:
-        say(law_in_words(instance))
+        say(failure_model_in_words(instance))
         say(unavoidable_in_words(instance, result.costs.manual))
     if instance.airspace is not None:
         from nestloc.output.no_fly import in_words

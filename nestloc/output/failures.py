@@ -6,19 +6,19 @@ import numpy as np
 
 from nestloc.output.wording import count, money, percent
 from nestloc.problem.instance import Instance
-from nestloc.problem.joint_failures import History, Zones
+from nestloc.problem.joint_failures import IndependentGroups, OutageHistory
 
 
-def law_in_words(instance: Instance) -> str:
+def failure_model_in_words(instance: Instance) -> str:
     failures, history = instance.failures, instance.places.outages
-    if isinstance(failures, History) and history is not None:
+    if isinstance(failures, OutageHistory) and history is not None:
         shares = failures.out[failures.group[~instance.forbidden]]
         span = " to ".join(dict.fromkeys(map(percent, (shares.min(initial=1), shares.max(initial=0)))))
         return (
             f"Nests fail together as in the {count(len(history.weight), 'period')} of {Path(history.source).name}, "
             f"which have a site out {span} of the time. In the other periods each fails alone, at its own rate."
         )
-    if isinstance(failures, Zones) and (groups := int(np.count_nonzero(failures.out))):
+    if isinstance(failures, IndependentGroups) and (groups := int(np.count_nonzero(failures.out))):
         who = "All nests are" if len(failures.out) == 1 else f"In each of {count(groups, 'zone')}, all nests are"
         apart = "" if groups == 1 else ", whatever the other zones do"
         return f"{who} down together {percent(failures.out.max())} of the time{apart}. Otherwise they fail alone."

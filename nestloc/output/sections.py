@@ -9,7 +9,7 @@ from nestloc.analysis.workload import overload_warning
 from nestloc.messages import as_labels, worded
 from nestloc.output import style
 from nestloc.output.facts import Facts
-from nestloc.output.failures import law_in_words, unavoidable_in_words
+from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
 from nestloc.output.wording import count, money, percent, verdict
 from nestloc.problem.places import Table
 
@@ -98,7 +98,7 @@ def _failures(facts: Facts) -> str:
     if not facts.instance.fails_together:
         return ""
     chance = facts.served.crew_probability[facts.backups >= 0]
-    words = [law_in_words(facts.instance), unavoidable_in_words(facts.instance, facts.result.costs.manual)]
+    words = [failure_model_in_words(facts.instance), unavoidable_in_words(facts.instance, facts.result.costs.manual)]
     if len(chance):
         span = " to ".join(dict.fromkeys(map(percent, (chance.min(), chance.max()))))
         words.insert(

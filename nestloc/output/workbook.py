@@ -11,7 +11,7 @@ from nestloc.files import Sheet, replacing
 from nestloc.messages import as_labels, worded
 from nestloc.output import style
 from nestloc.output.facts import Facts
-from nestloc.output.failures import law_in_words, unavoidable_in_words
+from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
 from nestloc.output.wording import verdict
 
 _NUMBER_FORMATS = {
@@ -61,7 +61,7 @@ def _add_summary(book: Any, facts: Facts) -> None:
     if warning := overload_warning(facts.instance, facts.hours, facts.workload):
         _write(sheet, len(rows) + 4, 0, worded(warning, as_labels))
     if facts.instance.fails_together:
-        _write(sheet, len(rows) + 5, 0, law_in_words(facts.instance))
+        _write(sheet, len(rows) + 5, 0, failure_model_in_words(facts.instance))
         _write(sheet, len(rows) + 6, 0, unavoidable_in_words(facts.instance, result.costs.manual))
 
 

@@ -14,7 +14,7 @@ from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
 from nestloc.problem.candidates import Candidates, candidates_of
 from nestloc.problem.drones import Drones, drones_of
 from nestloc.problem.failures import Independent
-from nestloc.problem.joint_failures import Joint, joint_law
+from nestloc.problem.joint_failures import Joint, joint_model
 from nestloc.problem.no_fly.zones import refuse_without_zones
 from nestloc.problem.opening import OpeningRules, opening_rules
 from nestloc.problem.options import ProblemOptions
@@ -215,7 +215,7 @@ class Instance:
         """The history of outages, or else failure groups that are each down a share `together` of the time."""
         outages = self.places.outages
         outages = outages and replace(outages, columns_of_site=outages.columns_of_site[self.site_of])
-        return joint_law(replace(self.places, sites=self.sites, outages=outages), self.failure_prob, together, usable)
+        return joint_model(replace(self.places, sites=self.sites, outages=outages), self.failure_prob, together, usable)
 
     @shows_keywords(ProblemOptions, default=...)
     def with_options(self, **changes: Unpack[ProblemKeywords]) -> "Instance":

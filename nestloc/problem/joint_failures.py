@@ -28,7 +28,7 @@ class Joint(Independent):
 
 
 @dataclass(frozen=True, eq=False)
-class Zones(Joint):
+class IndependentGroups(Joint):
     """The groups go out independently: A(S) is the product over those in S of Q + (1 - Q) (the product of their p)."""
 
     def all_down(self, row: Ints, site: Ints, rows: int) -> Floats:
@@ -42,7 +42,7 @@ class Zones(Joint):
 
 
 @dataclass(frozen=True, eq=False)
-class History(Joint):
+class OutageHistory(Joint):
     """A(S) is the mean over the periods of the product of p over those of S whose group is not out."""
 
     pattern: Bools
@@ -60,7 +60,7 @@ class History(Joint):
         return np.sum([np.exp(by_group @ (~self.pattern[t]).T) @ self.weight[t] for t in blocks], axis=0)
 
 
-def joint_law(places: Places, failure_prob: Floats, together: float | None, usable: Bools) -> Joint:
+def joint_model(places: Places, failure_prob: Floats, together: float | None, usable: Bools) -> Joint:
     """The model of `--outages`, or else of `--zone-failure-prob`."""
     if places.outages is None:
         return _independent_groups(places.sites, failure_prob, together or 0.0, usable)
@@ -71,7 +71,7 @@ def joint_law(places: Places, failure_prob: Floats, together: float | None, usab
     return _history(places.outages, failure_prob)
 
 
-def _independent_groups(sites: Sites, failure_prob: Floats, together: float, usable: Bools) -> Zones:
+def _independent_groups(sites: Sites, failure_prob: Floats, together: float, usable: Bools) -> IndependentGroups:
     """From 1 - p = (1 - Q) (1 - alone), so that each nest is still down a share p of the time."""
     names, group = np.unique(np.array(sites.zones or ["all"] * len(sites)), return_inverse=True)
     grouped = (names != "")[group] & usable
@@ -86,10 +86,10 @@ def _independent_groups(sites: Sites, failure_prob: Floats, together: float, usa
             f"down {together:g} of it. Use {advised(zone_failure_prob=least)} or less."
         )
     alone = np.where(grouped, (failure_prob - together) / (1 - together), failure_prob)
-    return Zones(alone, group, np.where(names != "", together, 0.0))
+    return IndependentGroups(alone, group, np.where(names != "", together, 0.0))
 
 
-def _history(outages: Outages, failure_prob: Floats) -> History:
+def _history(outages: Outages, failure_prob: Floats) -> OutageHistory:
     """Sites that are out in the same periods are one group, and periods with the same groups out are one pattern."""
     kinds, kind = np.unique(outages.columns_of_site, axis=0, return_inverse=True)
     counted = outages.weight > 0
@@ -98,7 +98,7 @@ def _history(outages: Outages, failure_prob: Floats) -> History:
     by_group, group = _distinct_rows((down[:, kinds[:, 0]] | down[:, kinds[:, 1]]).T)
     pattern, merged = _distinct_rows(by_group.T)
     weight = np.bincount(merged[period], outages.weight[counted]) / outages.weight.sum()
-    return History(failure_prob, group[kind], np.minimum(weight @ pattern, 1.0), pattern, weight)
+    return OutageHistory(failure_prob, group[kind], np.minimum(weight @ pattern, 1.0), pattern, weight)
 
 
 def _distinct_rows(table: Bools) -> tuple[Bools, Ints]:

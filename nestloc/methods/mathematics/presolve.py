@@ -5,7 +5,7 @@ import numpy as np
 from nestloc.methods.kernels.problem import FailureGroups, Part, Problem, restrict
 from nestloc.problem.arrays import Ints
 from nestloc.problem.instance import Instance
-from nestloc.problem.joint_failures import History, Joint
+from nestloc.problem.joint_failures import Joint, OutageHistory
 from nestloc.problem.opening import FIRST, LEAST
 
 
@@ -72,7 +72,7 @@ def _failure_groups(problem: Problem, failures: Joint) -> FailureGroups:
     group = failures.group[problem.site]
     in_several = problem.by_point(np.minimum, group) < problem.by_point(np.maximum, group)
     up, weight = np.empty((0, 0)), np.empty(0)
-    if isinstance(failures, History):
+    if isinstance(failures, OutageHistory):
         up, weight = np.ascontiguousarray(~failures.pattern.T, float), failures.weight.copy()
     return FailureGroups(
         group=failures.group.astype(np.int64),
