@@ -20,7 +20,7 @@ from .methods.milp.method import solve_model as solve_model
 from .methods.solve import solve as solve
 from .output.figures import plot_convergence as plot_convergence
 from .output.figures import plot_plan as plot_plan
-from .output.figures import plot_sweep as plot_sweep
+from .output.sweep_figure import plot_sweep as plot_sweep
 from .output.write import write as write
 from .problem.instance import Instance as Instance
 from .problem.options import ProblemOptions as ProblemOptions

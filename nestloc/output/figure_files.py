@@ -14,8 +14,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from nestloc.analysis.sweep.run import SweepRow, series
 from nestloc.files import replacing
 from nestloc.output import style
-from nestloc.output.figures import MOST_NUMBERED, plot_convergence, plot_plan, plot_sweep
+from nestloc.output.figures import MOST_NUMBERED, plot_convergence, plot_plan
 from nestloc.output.fonts import families_for
+from nestloc.output.sweep_figure import plot_sweep
 from nestloc.output.wording import count, money, percent, setting
 from nestloc.problem.instance import Instance
 from nestloc.problem.result import Result

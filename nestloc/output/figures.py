@@ -1,7 +1,5 @@
 """Figures like those of Gao and Yu (2026). Each draws on the given Axes, or a new one, and returns it."""
 
-import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.patches import Ellipse, PathPatch
 from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
-from nestloc.analysis.sweep.run import SweepRow, series
 from nestloc.errors import InputError
 from nestloc.output import style
+from nestloc.output.axes import add_legend, cost_axis, styled
 from nestloc.output.scene import Scene, east_west_scale
-from nestloc.output.wording import count, setting
 from nestloc.problem.arrays import Floats
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import NO_NEST, Plan
@@ -40,7 +37,7 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
         raise InputError(f"{instance.points.source}: a map needs coordinates for the points and the sites.")
     if level not in range(1, instance.levels + 2):
         raise InputError(f"level must be a whole number from 1 to {instance.levels + 1}, not {level!r}.")
-    ax = _styled(ax)
+    ax = styled(ax)
     if instance.airspace is not None:
         _draw_zones(ax, instance, plan)
     if level == 1 and scene.reach.any():
@@ -56,7 +53,7 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
         ax.set_aspect(1, adjustable="datalim")
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.locator_params(nbins=5)
-    _legend(ax)
+    add_legend(ax)
     return ax
 
 
@@ -69,7 +66,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     """
     if not result.trace:
         raise InputError("This result has no trace to draw: its layout was given, not searched for.")
-    ax = _styled(ax)
+    ax = styled(ax)
     for name, label, colour in (
         ("best_cost", "Best plan found", style.INK),
         ("lower_bound", "Lower bound", style.BOUND),
@@ -80,53 +77,8 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
             marker = "o" if len(rows) < 40 else None
             ax.step(*zip(*rows, strict=True), where="post", label=label, color=colour, marker=marker, ms=4)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    _cost_axis(ax, "Round", "Total cost")
-    _legend(ax)
-    return ax
-
-
-def plot_sweep(runs: Sequence[SweepRow], ax: Axes | None = None, *, flown: bool = False) -> Axes:
-    """Chart a sweep against its first option, as in the paper's Figures 5 to 7.
-
-    One series shows the cost parts and the number of nests. A grid shows the total cost of each series.
-    With `flown`, it shows the share of visits that drones make instead.
-
-    >>> rows = nestloc.sweep(nestloc.example(43), {"radius": [2, 3]}, workers=1)
-    >>> nestloc.plot_sweep(rows).get_xlabel()
-    'Radius (km)'
-    """
-    if not runs:
-        raise InputError("There are no runs to draw.")
-    ax, groups = _styled(ax), series(runs)
-    option = next(iter(runs[0].varied))
-    values = sorted({run.varied[option] for run in runs})
-    # The values stand evenly apart, so that inf has a place and a run with no plan leaves a gap.
-    ticks = range(0, len(values), math.ceil(len(values) / 13))
-    ax.set_xticks(ticks, [f"{values[k]:,.10g}" for k in ticks])
-    ax.set_xlim(-0.6, len(values) - 0.4)
-    for others, members in groups.items():
-        results = {run.varied[option]: run.result for run in members}
-        ordered = [results.get(value) for value in values]
-        if flown:
-            shares = {run.varied[option]: run.visits_flown for run in members if run.result}
-            ax.plot(
-                np.array([shares.get(value) for value in values], float),
-                marker="o",
-                ms=4,
-                label=setting(dict(others)) or None,
-            )
-        elif len(groups) == 1:
-            _draw_parts(ax, ordered)
-        else:
-            totals = [result.total_cost if result else np.nan for result in ordered]
-            ax.plot(totals, marker="o", ms=4, label=setting(dict(others)))
-    ax.set_ylim(bottom=0)
-    unit = " (km)" if option == "radius" else ""
-    _cost_axis(ax, option.replace("_", " ").capitalize() + unit, "Cost" if len(groups) == 1 else "Total cost")
-    if flown:
-        ax.set(ylabel="Visits flown by drones", ylim=(0, 1.02))
-        ax.yaxis.set_major_formatter(PercentFormatter(1))
-    _legend(ax)
+    cost_axis(ax, "Round", "Total cost")
+    add_legend(ax)
     return ax
 
 
@@ -204,59 +156,4 @@ def _draw_places(ax: Axes, scene: Scene) -> None:
             va="center_baseline",
             zorder=6,
             clip_on=True,
-        )
-
-
-def _draw_parts(ax: Axes, results: Sequence[Result | None]) -> None:
-    """Stacked cost parts, with the number of nests above each bar."""
-    base = np.zeros(len(results))
-    for part, (label, colour) in zip(("construction", "flight", "manual"), style.PARTS.items(), strict=True):
-        costs = np.array([getattr(result.costs, part) if result else 0.0 for result in results])
-        ax.bar(range(len(results)), costs, 0.7, bottom=base, color=colour, label=label)
-        base += costs
-    for position, result in enumerate(results):
-        if result is None:
-            ax.text(position, 0, " no plan", rotation=90, ha="center", va="bottom", size=8, color=style.MUTED)
-        elif len(results) <= 30:
-            nests = len(result.nests)
-            text = count(nests, "nest").replace(" ", "\n") if len(results) <= 13 else str(nests)
-            above: dict[str, Any] = {
-                "xytext": (0, 3),
-                "textcoords": "offset points",
-                "ha": "center",
-                "va": "bottom",
-            }
-            ax.annotate(text, (position, result.total_cost), size=8, color=style.INK, **above)
-    ax.set_ylim(0, 1.14 * base.max() or 1)
-
-
-def _styled(ax: Axes | None) -> Axes:
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(layout="constrained")[1]
-    ax.spines[:].set_color(style.RULE)
-    ax.tick_params(color=style.RULE, labelcolor=style.MUTED, labelsize=8)
-    for label in (ax.xaxis.label, ax.yaxis.label):
-        label.set(color=style.MUTED, size=9)
-    return ax
-
-
-def _cost_axis(ax: Axes, x_label: str, y_label: str) -> None:
-    ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    ax.grid(axis="y", color=style.RULE, lw=0.6)
-    ax.spines[["top", "right"]].set_visible(False)
-
-
-def _legend(ax: Axes) -> None:
-    """Below the axes, where it hides nothing."""
-    if entries := len(ax.get_legend_handles_labels()[0]):
-        ax.legend(
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            borderaxespad=4,
-            ncols=entries if entries <= 4 else 3,
-            frameon=False,
-            fontsize=8,
         )

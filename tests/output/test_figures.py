@@ -11,7 +11,8 @@ from nestloc.analysis.evaluate import evaluate
 from nestloc.analysis.sweep.run import SweepRow
 from nestloc.errors import InputError
 from nestloc.output.figure_files import write_figures, write_sweep_figure
-from nestloc.output.figures import plot_convergence, plot_plan, plot_sweep
+from nestloc.output.figures import plot_convergence, plot_plan
+from nestloc.output.sweep_figure import plot_sweep
 from nestloc.output.wording import verdict
 from tests.analysis.towns import SITES, one_point, town, without_coordinates
 
