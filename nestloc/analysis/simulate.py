@@ -19,7 +19,7 @@ from nestloc.options.signatures import shows_keywords
 from nestloc.problem.arrays import Bools, Ints
 from nestloc.problem.failures import Independent
 from nestloc.problem.instance import Instance
-from nestloc.problem.joint_failures import IndependentGroups, joint_model
+from nestloc.problem.joint_failures import IndependentGroups
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.plan import NO_NEST, Plan, plan_costs, service
 
@@ -116,7 +116,7 @@ def simulate(
     if together is not None:
         grouped = instance.failures
         if together != planned_for:
-            grouped = joint_model(instance.places, instance.failure_prob, together, usable=plan.is_open)
+            grouped = instance.joint_failures(together, usable=plan.is_open)
         stress, stress_cost = _sample(instance, plan, grouped, chosen), plan_costs(instance, plan, grouped).total
     return Simulation(
         **vars(_sample(instance, plan, failures, chosen)),
@@ -139,7 +139,7 @@ def _draw(instance: Instance, failures: Independent, nests: Ints, random: "np.ra
         down |= (random.random((len(groups), draws)) < failures.out[groups, None])[group]
     elif (history := instance.places.outages) is not None:  # From the periods as they were read, not as merged.
         periods = history.down[random.choice(len(history.weight), draws, p=history.weight / history.weight.sum())]
-        for column in history.columns_of_site[nests].T:
+        for column in history.columns_of_site[instance.site_of[nests]].T:
             down |= periods[:, column].T & (column >= 0)[:, None]
     return down
 
@@ -147,7 +147,7 @@ def _draw(instance: Instance, failures: Independent, nests: Ints, random: "np.ra
 def _sample(instance: Instance, plan: Plan, failures: Independent, options: SimulationOptions) -> Sample:
     # Points with the same chain fare alike in every draw, so their costs are added up first.
     chains, chain_of = np.unique(plan.chains, axis=0, return_inverse=True)
-    flights = [np.bincount(chain_of, instance.cost_per_km * km) for km in service(instance, plan).km.T]
+    flights = [np.bincount(chain_of, cost) for cost in service(instance, plan).flight_cost.T]
     crews, visits = np.bincount(chain_of, instance.crew_cost), np.bincount(chain_of, instance.visits)
     nests, row_of_site = np.flatnonzero(plan.is_open), np.cumsum(plan.is_open) - 1
 

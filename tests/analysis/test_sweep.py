@@ -1,5 +1,6 @@
 import contextlib
 import csv
+import dataclasses
 import itertools
 import json
 import shutil
@@ -12,8 +13,12 @@ import pytest
 
 from nestloc.analysis.evaluate import evaluate
 from nestloc.analysis.sweep import sweep, worker
+from nestloc.analysis.sweep.run import Job
+from nestloc.analysis.sweep.store import SweepFolder
 from nestloc.analysis.sweep.worker import Worker
 from nestloc.errors import InfeasibleError, InputError
+from nestloc.messages import Message, named
+from nestloc.problem.options import ProblemOptions
 from nestloc_solvers import remote
 from tests.analysis.towns import SITES, one_point, town
 
@@ -172,3 +177,13 @@ def test_a_newer_format_is_refused(folder):
 def test_bad_options_are_refused_before_any_run(vary, options, message):
     with pytest.raises(InputError, match=message):
         sweep(one_point(), vary, **options)
+
+
+def test_an_assumption_is_hashed_as_the_command_line_words_it(tmp_path):
+    def stored_under(assumption):
+        places = dataclasses.replace(town().places, assumptions=(assumption,))
+        return SweepFolder(tmp_path, places)._path(Job(ProblemOptions(), {}))
+
+    mentioning = stored_under(Message(f"2 points take their visits from {named('frequency')}."))
+    assert mentioning == stored_under("2 points take their visits from --frequency.")
+    assert mentioning != stored_under("3 points take their visits from --frequency.")

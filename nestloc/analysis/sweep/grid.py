@@ -64,9 +64,7 @@ class Grid:
 
 def _numeric(name: str) -> str:
     if name in ProblemOptions.specs() and name not in _NUMERIC:
-        raise InputError(
-            f"{named(name)} is not a number, so it cannot be swept. SweepRow one sweep with it, one without."
-        )
+        raise InputError(f"{named(name)} is not a number, so it cannot be swept. Run one sweep with it, one without.")
     reject_unknown([name], _NUMERIC)
     return name
 

@@ -15,7 +15,7 @@ import numpy as np
 from nestloc.analysis.sweep.run import Job, JobResult, message_for_files
 from nestloc.errors import InputError, NestlocError
 from nestloc.files import output_folder, write_json
-from nestloc.messages import Message, named
+from nestloc.messages import Message, all_worded, as_flags, named
 from nestloc.problem.check import check_plan
 from nestloc.problem.instance import Instance
 from nestloc.problem.places import Places
@@ -98,4 +98,5 @@ def _content(value: Any) -> Any:
     if hasattr(value, "wkb"):  # The shape of a no-fly zone.
         return hashlib.sha256(value.wkb).hexdigest()
     parts = {entry.name: getattr(value, entry.name) for entry in dataclasses.fields(value)}
-    return {name: part for name, part in parts.items() if part is not None and name not in _LABELS}
+    content = {name: part for name, part in parts.items() if part is not None and name not in _LABELS}
+    return all_worded(content, as_flags)  # Every release has hashed the command line's wording.
