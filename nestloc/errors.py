@@ -11,7 +11,14 @@ from nestloc.messages import Remedy as Remedy
 
 
 class NestlocError(Exception):
-    """Base of every error that nestloc raises on purpose."""
+    """Base of every error that nestloc raises on purpose.
+
+    >>> try:
+    ...     nestloc.solve(nestloc.from_distance_matrix([[3]], 52, depot_distance=4))
+    ... except nestloc.NestlocError as error:
+    ...     print(error.exit_code, error.remedies[0]["radius"] >= 3)
+    3 True
+    """
 
     exit_code = 1
     message = Message()
@@ -38,7 +45,12 @@ class NestlocError(Exception):
 
 
 class InputError(NestlocError, ValueError):
-    """A file, table or option cannot be used. The message names the place and the cause."""
+    """A file, table or option cannot be used. The message names the place and the cause.
+
+    >>> nestloc.example(43, radious=3)
+    Traceback (most recent call last):
+    nestloc.errors.InputError: Unknown option 'radious'. Did you mean 'radius'?
+    """
 
     exit_code = 2
     tables: Sequence[Any] = ()
@@ -48,7 +60,14 @@ class InputError(NestlocError, ValueError):
 
 
 class InfeasibleError(NestlocError):
-    """No plan exists. `points` holds the ids of the points out of reach, where that is the cause."""
+    """No plan exists. `points` holds the ids of the points out of reach, where that is the cause.
+
+    >>> try:
+    ...     nestloc.solve(nestloc.from_distance_matrix([[1], [3]], 52, depot_distance=4, point_ids=["near", "far"]))
+    ... except nestloc.InfeasibleError as error:
+    ...     print(error.points)
+    ('far',)
+    """
 
     exit_code = 3
 
@@ -58,10 +77,26 @@ class InfeasibleError(NestlocError):
 
 
 class SolverError(NestlocError):
-    """The solver is unavailable, or it found no plan."""
+    """The solver is unavailable, or it found no plan.
+
+    >>> try:
+    ...     nestloc.solve(nestloc.example(43), solver="no_such_solver")
+    ... except nestloc.SolverError as error:
+    ...     print(error.exit_code)
+    4
+    """
 
     exit_code = 4
 
 
 class PlanError(SolverError):
-    """A plan or a bound failed the independent check, so it is not shown."""
+    """A plan or a bound failed the independent check, so it is not shown.
+
+    >>> town = nestloc.example(43)
+    >>> plan = nestloc.solve(town).plan(town)
+    >>> try:
+    ...     nestloc.Result.checked(town, plan, claimed_cost=1.0)
+    ... except nestloc.PlanError:
+    ...     print("The plan does not cost what was claimed.")
+    The plan does not cost what was claimed.
+    """

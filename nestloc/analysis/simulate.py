@@ -18,7 +18,7 @@ from nestloc.options.keywords import SimulationKeywords
 from nestloc.options.signatures import shows_keywords
 from nestloc.problem.arrays import Bools, Ints
 from nestloc.problem.failures import Independent
-from nestloc.problem.instance import Instance
+from nestloc.problem.instance import Instance, joint_failures
 from nestloc.problem.joint_failures import IndependentGroups
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.plan import NO_NEST, Plan, plan_costs, service
@@ -116,7 +116,7 @@ def simulate(
     if together is not None:
         grouped = instance.failures
         if together != planned_for:
-            grouped = instance.joint_failures(together, usable=plan.is_open)
+            grouped = joint_failures(instance, together, usable=plan.is_open)
         stress, stress_cost = _sample(instance, plan, grouped, chosen), plan_costs(instance, plan, grouped).total
     return Simulation(
         **vars(_sample(instance, plan, failures, chosen)),

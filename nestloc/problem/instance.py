@@ -110,7 +110,7 @@ class Instance:
         vars(self).update(airspace=airspace, min_levels=min_levels, visits=visits, cost_per_km=cost_per_km)
         reach, failures = self._find_reach(), Independent(self.failure_prob)
         if options.zone_failure_prob is not None or self.places.outages is not None:
-            failures = self.joint_failures(options.zone_failure_prob, usable=~self.forbidden)
+            failures = joint_failures(self, options.zone_failure_prob, usable=~self.forbidden)
         may_need_crew = (reach.count(failures.downtime > 0) > 0) | (min_levels == 0)
         crew_cost = visits * pricing.crew_costs_per_visit(self.places, options, may_need_crew)
         vars(self).update(reach=reach, failures=failures, crew_cost=crew_cost)
@@ -211,12 +211,6 @@ class Instance:
         share = (1 - self.failures.downtime) * (1 - (self.options.headroom or 0))
         return np.multiply(share, allowed, out=allowed, where=allowed < np.inf)
 
-    def joint_failures(self, together: float | None, usable: Bools) -> Joint:
-        """The history of outages, or else failure groups that are each down a share `together` of the time."""
-        outages = self.places.outages
-        outages = outages and replace(outages, columns_of_site=outages.columns_of_site[self.site_of])
-        return joint_model(replace(self.places, sites=self.sites, outages=outages), self.failure_prob, together, usable)
-
     @shows_keywords(ProblemOptions, default=...)
     def with_options(self, **changes: Unpack[ProblemKeywords]) -> "Instance":
         """The same places under other problem options. One that is left out stays, and `None` restores its default.
@@ -248,3 +242,12 @@ class Instance:
                     f"{table.where(k if row_of is None else row_of[k])}: its {what} cost over the horizon, "
                     f"{costs[k]:.3g}, is above the limit of {limits.MAX_COST:.0e}. Use a larger unit of money."
                 )
+
+
+def joint_failures(instance: Instance, together: float | None, usable: Bools) -> Joint:
+    """The history of outages, or else failure groups that are each down a share `together` of the time."""
+    outages = instance.places.outages
+    outages = outages and replace(outages, columns_of_site=outages.columns_of_site[instance.site_of])
+    return joint_model(
+        replace(instance.places, sites=instance.sites, outages=outages), instance.failure_prob, together, usable
+    )

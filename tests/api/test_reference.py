@@ -12,8 +12,7 @@ import pytest
 import nestloc
 
 NAMES = [name for name in nestloc.__all__ if name != "__version__"]
-WITHOUT_EXAMPLE = {"NestlocError", "InputError", "InfeasibleError", "SolverError", "PlanError"}
-WITHOUT_EXAMPLE |= {"Places", "Points", "ProblemOptions", "Reach", "Sites", "Table"}
+WITHOUT_EXAMPLE = {"Places", "Points", "ProblemOptions", "Reach", "Sites", "Table"}
 
 
 @pytest.fixture(scope="module")
