@@ -55,6 +55,7 @@ _KEY = secrets.token_hex(8)
 _PLACEHOLDER = re.compile(f"<{_KEY}:([0-9a-f]+)>")
 _FILES = {
     "sites": "a file of sites",
+    "types": "a file of types",
     "depots": "a file of depots",
     "distances": "a file of distances",
     "network": "a file of a network",

@@ -12,7 +12,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from nestloc.errors import InputError
-from nestloc.messages import flag as flag
 from nestloc.messages import named
 
 

@@ -106,6 +106,7 @@ class ArrayKeywords(_WholeProblemKeywords, total=False):
     site_ids: Iterable[Any] | None
     status: OneOrEach | None
     zones: OneOrEach | None
+    site_types: OneOrEach | None
     radius: OneOrEach | None
     failure_prob: OneOrEach | None
     lifetime: OneOrEach | None
@@ -141,6 +142,7 @@ class ExampleKeywords(ProblemKeywords, total=False):
     edits: FilePath | Mapping[str, Any] | None
     no_fly: NoFlyZones | None
     permit: Repeatable | None
+    types: TableLike | None
 
 
 class ReadKeywords(ExampleKeywords, total=False):

@@ -18,7 +18,8 @@ from nestloc.reading.tables.frames import as_column, from_columns
 
 _BY_POINT = {"point_ids": "id", "names": "name", "categories": "category"}
 _BY_POINT |= {name: name for name in ("minutes", "manual_cost_per_visit", "depot_distance", "min_levels")}
-_BY_SITE = {"site_ids": "id", "status": "status", "zones": "zone"} | {name: name for name in SITE_NUMBERS}
+_BY_SITE = {"site_ids": "id", "status": "status", "zones": "zone", "site_types": "types"}
+_BY_SITE |= {name: name for name in SITE_NUMBERS}
 
 
 @shows_keywords(ProblemOptions)
@@ -32,6 +33,7 @@ def from_arrays(
     outages: TableLike | None = None,
     no_fly: NoFlyZones | None = None,
     permit: Repeatable | None = None,
+    types: TableLike | None = None,
     **options: Unpack[ArrayKeywords],
 ) -> Instance:
     """An instance from coordinates: rows of (x, y) in km, or of (lon, lat) if `geographic`.
@@ -41,10 +43,11 @@ def from_arrays(
 
     - By point: `point_ids`, `names`, `categories`, `minutes`, `manual_cost_per_visit`, `depot_distance`,
       `min_levels`.
-    - By site: `site_ids`, `status`, `zones`, `failure_prob`, `radius`, `capacity_hours`, `fixed_cost` and its parts.
+    - By site: `site_ids`, `status`, `zones`, `failure_prob`, `radius`, `capacity_hours`, `fixed_cost` and its parts,
+      `endurance`, `recharge`, `room`, and `site_types`, such as `"small|large"`.
 
-    `outages` is a history, as in `nestloc.read`: a path, a data frame or a dict of columns. `no_fly` and `permit` are
-    as there, too.
+    `outages` is a history, as in `nestloc.read`: a path, a data frame or a dict of columns. `types`, `no_fly` and
+    `permit` are as there, too.
 
     >>> nestloc.from_arrays([[0, 0], [1, 0]], 52, depots=[3, 0], failure_prob=[0.1, 0.3])
     <Instance: 2 points, 2 sites, 4 pairs>
@@ -61,6 +64,7 @@ def from_arrays(
         outages=outages,
         no_fly=no_fly,
         permit=permit,
+        types=types,
         trust_coordinates=True,  # The caller has said what the numbers are.
         **problem,
     )
@@ -68,7 +72,12 @@ def from_arrays(
 
 @shows_keywords(ProblemOptions)
 def from_distance_matrix(
-    distances: Any, visits_per_year: OneOrEach, *, outages: TableLike | None = None, **options: Unpack[ArrayKeywords]
+    distances: Any,
+    visits_per_year: OneOrEach,
+    *,
+    outages: TableLike | None = None,
+    types: TableLike | None = None,
+    **options: Unpack[ArrayKeywords],
 ) -> Instance:
     """An instance from km, with a row for each point and a column for each site. NaN or inf is out of reach.
 
@@ -93,18 +102,25 @@ def from_distance_matrix(
             raise InputError(f"{name}: {len(ids):,} ids for a matrix of shape {km.shape}. Give {count:,}.")
     matrix: Any = from_columns("distances", "matrix", ["km", *by_site["id"]], [by_point["id"], *km.T])
     return read(
-        _table("points", by_point), sites=_table("sites", by_site), distances=matrix, outages=outages, **problem
+        _table("points", by_point),
+        sites=_table("sites", by_site),
+        distances=matrix,
+        outages=outages,
+        types=types,
+        **problem,
     )
 
 
 def _split_keywords(visits_per_year: OneOrEach, options: Mapping[str, Any]) -> tuple[dict[str, Any], ...]:
     """The columns of the points, those of the sites, and the problem options."""
     reject_unknown(
-        options, dict.fromkeys([*_BY_POINT, *_BY_SITE, *ProblemOptions.specs(), "outages", "no_fly", "permit"])
+        options, dict.fromkeys([*_BY_POINT, *_BY_SITE, *ProblemOptions.specs(), "outages", "no_fly", "permit", "types"])
     )
     by_point, by_site, problem = {"visits_per_year": as_column(visits_per_year)}, {}, {}
     for name, value in options.items():
         column = as_column(value)
+        if name == "site_types" and isinstance(column, list):
+            column = ["|".join(map(str, ids)) if isinstance(ids, list | tuple | set) else ids for ids in column]
         is_single = not isinstance(column, list | np.ndarray)
         if value is None or (name in ProblemOptions.specs() and (is_single or name not in _BY_POINT | _BY_SITE)):
             problem[name] = column

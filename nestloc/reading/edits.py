@@ -65,6 +65,7 @@ class Edits:
         if sites.zones is not None and sites.coords is not None and more.coords is not None:
             nearest, _ = geometry.nearest(more.coords[len(sites) :], sites.coords, self.coordinates == DEGREES)
             more = replace(more, zones=(*sites.zones, *(sites.zones[j] for j in nearest)))
+        more = replace(more, types=sites.types and (*sites.types, *[()] * len(self.sites)))
         return replace(more, status=sites.status and (*sites.status, *["candidate"] * len(self.sites)))
 
     def with_statuses(self, sites: Sites) -> Sites:

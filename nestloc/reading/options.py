@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nestloc.options import Options, option
-from nestloc.problem.options import NO_FLY_PANEL
+from nestloc.problem.options import DOCKS_PANEL, NO_FLY_PANEL
 
 
 @dataclass(frozen=True)
@@ -39,3 +39,4 @@ class ReadOptions(Options):
     permit: Any = option(
         None, "Zones that you may enter, by kind or id.", metavar="KIND|ID", repeatable=True, panel=NO_FLY_PANEL
     )
+    types: Any = option(None, "The types of nest to choose from, one row each.", metavar="FILE", panel=DOCKS_PANEL)

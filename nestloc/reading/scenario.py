@@ -16,7 +16,7 @@ from nestloc.reading.tables.source import as_path
 from nestloc.reading.versions import reject_other_version
 
 VERSION = 1
-_PATHS = ("points", "sites", "depots", "distances", "network", "outages", "edits")
+_PATHS = ("points", "sites", "types", "depots", "distances", "network", "outages", "edits")
 _SECTIONS = ("input", "problem", "method")
 RIVALS = {"depot": "depots", "depots": "depot", "distances": "network", "network": "distances"}
 RIVALS |= {"outages": "zone_failure_prob", "zone_failure_prob": "outages"}

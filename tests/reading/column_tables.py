@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from nestloc.options import flag
+from nestloc.messages import flag
 from nestloc.reading.reader.roles import ROLES, TABLES
 
 DOCS = Path(__file__).parents[2] / "docs"

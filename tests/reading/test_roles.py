@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from nestloc.problem.options import ProblemOptions
-from nestloc.problem.places import Points, Sites
+from nestloc.problem.places import NestTypes, Points, Sites
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.reader.headers import match_header
 from nestloc.reading.reader.roles import ROLES, numeric_roles, roles_of
 from tests.reading import column_tables
 from tests.reading.helpers import load, refused, town
 
-NUMBERS = [(table, name) for table in ("points", "sites") for name in numeric_roles(table)]
+NUMBERS = [(table, name) for table in ("points", "sites", "types") for name in numeric_roles(table)]
 
 
 @pytest.mark.parametrize("page", column_tables.PAGES)
@@ -32,7 +32,7 @@ def test_a_row_is_complete(name):
             assert match_header(header, roles_of(table)).role == name, (table, header)
 
 
-@pytest.mark.parametrize(("table", "places"), [("points", Points), ("sites", Sites)])
+@pytest.mark.parametrize(("table", "places"), [("points", Points), ("sites", Sites), ("types", NestTypes)])
 def test_the_numeric_rows_are_the_numeric_fields(table, places):
     fields = {
         field.name for field in dataclasses.fields(places) if field.default is None and "float" in str(field.type)
@@ -45,7 +45,10 @@ def test_a_numeric_column_is_read_as_its_row_says(table, name):
     role = ROLES[name]
 
     def column(cell):
-        places = load(town(**{name: [cell, "", "", "", ""]}), depot="centre").places
+        cells = {name: [cell, "", "", "", ""]}
+        tables = {"sites": town(**cells), "types": {"id": list("abcde"), **cells}}
+        own = {table: tables[table]} if table in tables else {}
+        places = load(town() if own else town(**cells), depot="centre", endurance=60, **own).places
         return getattr(getattr(places, table), name)
 
     value = 0.5 if role.type.kind == "probability" else 2

@@ -20,6 +20,7 @@ from nestloc.reading.reader.context import Context, as_list
 from nestloc.reading.reader.depots import typed_depots
 from nestloc.reading.reader.distances import DistanceTable
 from nestloc.reading.reader.identity import positions_of
+from nestloc.reading.reader.nest_types import read_types
 from nestloc.reading.reader.network import Network
 from nestloc.reading.reader.outages import read_outages
 from nestloc.reading.reader.positions import Positions
@@ -61,6 +62,7 @@ class _Assembly:
         self.located: list[Located] = []
         self.distances: Distances | None = None
         self.edits = read_edits(self.options.edits)
+        self.types = None if self.options.types is None else read_types(context)
         self._read_points_and_sites(points)
         self._read_depots()
         if self.options.distances is not None:
@@ -93,6 +95,7 @@ class _Assembly:
             assumptions=tuple(context.assumptions),
             outages=self.outages,
             no_fly=self.no_fly,
+            types=self.types,
         )
 
     def _read_points_and_sites(self, source: Any) -> None:
@@ -103,7 +106,7 @@ class _Assembly:
             system = self.positions.system
             self.context.on_globe, self.context.grid = True, system if system and is_projected(system) else None
         for_points = entries.point_columns(table)
-        for_sites = entries.site_columns(table) if are_sites else {}
+        for_sites = entries.site_columns(table, self.types) if are_sites else {}
         common["extra"] = table.close()
         self.points = Points(**common, **for_points)
         self._locate("points", self.points, self.positions)
@@ -113,7 +116,7 @@ class _Assembly:
         else:
             table = OpenTable(self.context, self.options.sites, "sites")
             common, positions = entries.read_common(table, self.straight_lines)
-            self.sites = Sites(**common, **entries.site_columns(table), extra=table.close())
+            self.sites = Sites(**common, **entries.site_columns(table, self.types), extra=table.close())
             self._locate("sites", self.sites, positions)
 
     def _read_depots(self) -> None:
@@ -195,10 +198,15 @@ class _Assembly:
 
     def _follow_network(self) -> None:
         network = Network(self.context, {*self.points.ids, *self.sites.ids, *(self.depots.ids if self.depots else ())})
-        self.distances = network.distances(self.points, self.sites, self.context.radius)
+        self.distances = network.distances(self.points, self.sites, self._widest_radius())
         if self.depots is not None and self.depots_have_ids:
             self._take_depot_distances(network.depot_distances(self.points, self.depots))
         self._check_unit(self.distances, network.table.source, network.unit_is_named)
+
+    def _widest_radius(self) -> float:
+        """Of any nest. It has the smaller of its site's radius and its type's, and failing both the option's."""
+        own = [np.nan if t is None or t.radius is None else np.unique(t.radius) for t in (self.sites, self.types)]
+        return float(np.nan_to_num(np.fmin.outer(*own), nan=self.context.radius, posinf=np.inf).max())
 
     def _take_depot_distances(self, km: Floats | None) -> None:
         """A point's own `depot_distance` wins."""

@@ -37,6 +37,14 @@ _YEARLY_MONEY = units.MONEY_IN_HEADERS | {
     for money, worth in [("", 1.0), *units.MONEY_IN_HEADERS.items()]
     for per, times in {"peryear": 1, "peryr": 1, "per年": 1, "permonth": 12, "per月": 12, "monthly": 12}.items()
 }
+_KM_PER_HOUR = {"km/h": 1.0, "m/s": 3.6, "mph": units.KM["mile"], "kn": units.KM["nmi"]}
+_SPEEDS = _KM_PER_HOUR | {key: _KM_PER_HOUR[unit] for key, unit in weather.WIND_KEYS.items() if unit in _KM_PER_HOUR}
+_MONEY_PER_KM = units.CURRENCIES | {
+    money + per + length: 1 / units.KM[length]
+    for money in ("", *units.CURRENCIES)
+    for per in ("per", "/", "per ")
+    for length in ("km", "公里", "mi", "mile")
+}
 
 TEXT = ColumnType("text")
 YES_OR_NO = ColumnType("yes or no")
@@ -45,6 +53,8 @@ PROBABILITY = ColumnType("probability", units=units.SHARE)
 WEIGHT = ColumnType("number", units=units.SHARE)
 MONEY = ColumnType("number", "money", units.MONEY_IN_HEADERS)
 YEARLY_MONEY = ColumnType("number", "money a year", _YEARLY_MONEY)
+MONEY_PER_KM = ColumnType("number", "money per km", _MONEY_PER_KM)
+SPEED = ColumnType("number", "km/h", _SPEEDS)
 MINUTES = ColumnType("number", "minutes", units.MINUTES)
 HOURS = ColumnType("number", "hours", units.HOURS)
 YEARS = ColumnType("number", "years", units.YEARS)

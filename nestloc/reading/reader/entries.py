@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-import numpy as np
-
+from nestloc.problem.places import NestTypes
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.headers import match_header
 from nestloc.reading.reader.identity import read_ids
+from nestloc.reading.reader.nest_types import allowed_types
 from nestloc.reading.reader.positions import Positions, read_positions
 from nestloc.reading.reader.roles import AXES, SITE_NUMBERS, TABLES
 from nestloc.reading.reader.statuses import read_statuses
@@ -46,18 +46,26 @@ def point_columns(table: OpenTable) -> Keywords:
     return columns
 
 
-def site_columns(table: OpenTable) -> Keywords:
-    columns: Keywords = quantities.numeric_columns(table, "sites")
-    columns.update(status=read_statuses(table), zones=_texts(table, "zone"))
-    if (field := table.field("radius")) and not field.unit:
-        radii = columns["radius"][np.isfinite(columns["radius"])]
-        if radii.size and np.median(radii) >= 200:
-            table.warn(
-                f"read as km, such as {np.median(radii):g} km. "
-                f"For metres, give {table.option('radius_m', field.header)}.",
-                field,
-            )
+def site_columns(table: OpenTable, types: NestTypes | None) -> Keywords:
+    columns: Keywords = quantities.numeric_columns(table, "sites", but=_room_of_a_point(table, types))
+    columns.update(status=read_statuses(table), zones=_texts(table, "zone"), types=allowed_types(table, types))
     return columns
+
+
+def _room_of_a_point(table: OpenTable, types: NestTypes | None) -> list[str]:
+    """The role to pass over where the points have a `room`, which more likely holds the numbers of rooms."""
+    fields = table.fields("room")
+    if table.name != "points" or not fields or fields[0].rank < 0:
+        return []
+    header, aside = fields[0].header, table.option("room", "none")
+    if types is not None:
+        table.warn(f"the column '{header}' is read as the most nests at each site. If it is not, give {aside}.")
+        return []
+    table.warn(
+        f"the column '{header}' is not used. If it holds the most nests at each site, give "
+        f"{table.option('room', header)}; if not, {aside}."
+    )
+    return ["room"]
 
 
 def _texts(table: OpenTable, role: str) -> tuple[str, ...] | None:

@@ -10,7 +10,7 @@ from nestloc.messages import advised
 from nestloc.problem.arrays import Ints
 from nestloc.problem.places import Table
 from nestloc.reading.reader.context import Context
-from nestloc.reading.reader.table import OpenTable
+from nestloc.reading.reader.table import Field, OpenTable
 from nestloc.reading.tables.cells import shown
 
 
@@ -23,16 +23,21 @@ def read_ids(table: OpenTable) -> tuple[str, ...]:
         if field.rank > 1:  # It was only a fallback, and it does not identify the rows.
             table.release(field)
         else:
-            first: dict[str, int] = {}
             remedy = f"Give each row its own id, or have the rows numbered with {table.option('id', 'none')}"
-            for k, id_ in enumerate(ids):
-                if not id_:
-                    raise table.fault(field, k, f"is empty. {remedy}")
-                if first.setdefault(id_, k) != k:
-                    earlier = f"{table.cells.row_word} {table.cells.rows[first[id_]]}"
-                    raise table.fault(field, k, f"is a repeated id: {earlier} has it too. {remedy}")
+            refuse_repeated(table, field, ids, remedy)
     table.context.assumptions.append(f"{table.source} has no id column, so its rows are numbered from 1.")
     return tuple(str(k + 1) for k in range(len(table)))
+
+
+def refuse_repeated(table: OpenTable, field: Field, ids: Sequence[str], remedy: str) -> None:
+    """Each row needs an id, and one of its own."""
+    first: dict[str, int] = {}
+    for k, id_ in enumerate(ids):
+        if not id_:
+            raise table.fault(field, k, f"is empty. {remedy}")
+        if first.setdefault(id_, k) != k:
+            earlier = f"{table.cells.row_word} {table.cells.rows[first[id_]]}"
+            raise table.fault(field, k, f"is a repeated id: {earlier} has it too. {remedy}")
 
 
 def respelt(id_: str) -> str:

@@ -48,8 +48,8 @@ class Network:
                     graph.add_edge(*edge, weight=way)
         table.close(carry=False)
 
-    def distances(self, points: Table, sites: Sites, radius: float) -> Distances:
-        """`radius` is the option; a site's own may be wider."""
+    def distances(self, points: Table, sites: Sites, widest: float) -> Distances:
+        """`widest` is the largest radius of a nest."""
         import networkx as nx
 
         graph = self._graph
@@ -61,8 +61,6 @@ class Network:
             matrix = paths[np.ix_([node[id_] for id_ in sites.ids], [node[id_] for id_ in points.ids])].T
             point, site = np.nonzero(np.isfinite(matrix))
             return Distances(point, site, matrix[point, site])
-        own = np.full(len(sites), np.nan) if sites.radius is None else sites.radius
-        widest = float(np.where(np.isnan(own), radius, own).max())
         return self._search(points, sites, math.inf if len(sites) * graph.size() <= _SMALL_SEARCH else widest)
 
     def depot_distances(self, points: Table, depots: Table) -> Floats | None:

@@ -1,7 +1,7 @@
 """A column as numbers: the decimal mark, the unit, and the range that its role allows."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from decimal import Decimal
 from functools import cache, partial
 from numbers import Real
@@ -27,11 +27,11 @@ _SURELY_DECIMAL = re.compile(r"\.(?!\d{3}\s*$)|^0\.", re.MULTILINE)
 _NUMERIC = {role for role, known in ROLES.items() if known.type.units}
 
 
-def numeric_columns(table: OpenTable, name: str) -> dict[str, Floats]:
+def numeric_columns(table: OpenTable, name: str, but: Container[str] = ()) -> dict[str, Floats]:
     """By role, the plain numbers that a table has among those of the table `name`."""
     columns = {}
     for role in numeric_roles(name):
-        if field := table.field(role):
+        if role not in but and (field := table.field(role)):
             read = lengths if ROLES[role].type.kind == "distance" else amounts
             columns[role] = read(table, field)
     return columns
@@ -62,9 +62,12 @@ def amounts(table: OpenTable, field: Field, *, required: bool = False) -> Floats
     refuse_negative(table, field, values, allow_inf=role.allow_inf)
     if role.type.kind == "whole number":
         refuse(table, field, values % 1 > 0, "is not a whole number. Give a count of nests, such as 0, 1 or 2")
+    aside = table.option(field.role, "none")
+    refuse(table, field, values > role.at_most, f"is above the limit of {role.at_most:g}. Lower it, or give {aside}")
     unit = ""
     if role.type.unit == "km":
         unit = _km_note(field.unit or 1.0)
+        _warn_of_metres(table, field, values)
     elif field.unit and (role.type.unit, field.unit) != ("minutes", 1):
         unit = f"× {field.unit:g}"
     empty = int(np.isnan(values).sum())
@@ -172,6 +175,13 @@ def refuse_negative(table: OpenTable, field: Field, values: Floats, allow_inf: b
     refuse(table, field, values < 0, "is negative. It must be 0 or more")
     if not allow_inf:
         refuse(table, field, np.isinf(values), "is not a finite number. Correct it")
+
+
+def _warn_of_metres(table: OpenTable, field: Field, radii: Floats) -> None:
+    radii = radii[np.isfinite(radii)]
+    if table.name != "no_fly" and not field.unit and radii.size and np.median(radii) >= 200:
+        option = table.option("radius_m", field.header)
+        table.warn(f"read as km, such as {np.median(radii):g} km. For metres, give {option}.", field)
 
 
 def _is_number(cell: Any) -> bool:

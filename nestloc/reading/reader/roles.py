@@ -3,9 +3,11 @@
 A new column of numbers is one row here, and a field of that name in `problem/places.py`.
 """
 
+import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
+from nestloc.problem.limits import MAX_ROOM
 from nestloc.reading.reader import column_types as types
 
 WEAK = 50
@@ -30,6 +32,8 @@ class Role:
     """Names of rank `WEAK`."""
     hints: str = ""
     """Names that suggest the role, but too loosely to be taken for it."""
+    in_quotes: str = ""
+    """Parts of the headers that a vendor may use for it. In the types, such a column must be given its role."""
     if_misspelt: Literal["refuse", "warn", "ignore"] = "ignore"
     """What to do about an unused header that resembles one of the names."""
     is_common_word: bool = False
@@ -38,6 +42,7 @@ class Role:
     """A pattern by which a title or a footnote speaks of this column's unit. Without it, the words for money."""
     allow_inf: bool = False
     allow_zero: bool = True
+    at_most: float = math.inf
 
 
 _LON_ELSEWHERE = (
@@ -69,15 +74,17 @@ def _at_10_m(names: str) -> str:
 
 
 _PLACES, _POINTS, _SITES = ("points", "sites", "depots", "no_fly"), ("points",), ("sites",)
+_TYPES, _NESTS = ("types",), ("sites", "types")
 _DISTANCES, _NETWORK, _OUTAGES, _WEATHER = ("distances",), ("network",), ("outages",), ("weather",)
 _LON, _LAT = "lon lng long longitude 经度", "lat latitude 纬度"
 _ANY_LON, _ANY_LAT = f"{_LON} longitud {_LON_ELSEWHERE}", f"{_LAT} latitud {_LAT_ELSEWHERE}"
 
 # fmt: off
 ROLES = {
-    "id": Role(_PLACES, types.TEXT, "id 编号 编码", "`007` keeps its zeros. With no id, rows are numbered from 1.",
+    "id": Role(_PLACES + _TYPES, types.TEXT, "id 编号 编码",
+        "`007` keeps its zeros. With no id, places are numbered from 1.",
         fallbacks="code osm_id uid identifier ref node_id feature_id index objectid fid no nr number 序号"),
-    "name": Role(_PLACES, types.TEXT, "name 名称", "For messages and maps.",
+    "name": Role(_PLACES + _TYPES, types.TEXT, "name 名称", "For messages and maps.",
         fallbacks="label title nombre nom 名字 地点 地名"),
     "lon": Role(_PLACES, types.ANGLE, _LON, "The rest of the angle may be in `lon_min`, `lon_sec` and `lon_side`.",
         fallbacks="longitud längengrad", weak=_LON_ELSEWHERE),
@@ -119,29 +126,51 @@ ROLES = {
     "min_levels": Role(_POINTS, types.COUNT, "min_levels minimum_levels", "The fewest nests in the point's chain.",
         default="min_levels", if_misspelt="warn", is_common_word=True),
 
-    "failure_prob": Role(_SITES, types.PROBABILITY, "failure_prob failure_probability fail_prob 故障概率 "
+    "failure_prob": Role(_NESTS, types.PROBABILITY, "failure_prob failure_probability fail_prob 故障概率 "
         "probability_of_failure 失效概率 中断概率 故障率", "The share of the time that a nest is down: `0.2` or `20%`.",
         default="failure_prob", hints="failure p_fail downtime availability reliability uptime", if_misspelt="refuse",
         in_notes="fail|probabilit|概率|故障"),
-    "radius": Role((*_SITES, "no_fly"), types.KM, "radius service_radius coverage_radius 服务半径 半径 覆盖半径",
+    "radius": Role((*_NESTS, "no_fly"), types.KM, "radius service_radius coverage_radius 服务半径 半径 覆盖半径",
         "How far a nest reaches.",
-        default="radius", hints="range reach", if_misspelt="refuse", in_notes="radi|reach|半径", allow_inf=True),
-    "fixed_cost": Role(_SITES, types.MONEY, "fixed_cost fixed_costs 固定成本 建设成本",
+        default="radius", hints="range reach", if_misspelt="refuse", in_notes="radi|reach|半径", allow_inf=True,
+        in_quotes="radius range reach 半径 航程"),
+    "fixed_cost": Role(_NESTS, types.MONEY, "fixed_cost fixed_costs 固定成本 建设成本",
         "The cost of a nest over the whole horizon, in place of the five parts below.",
         default="fixed_cost", hints="cost price construction_cost 成本", if_misspelt="refuse"),
-    "purchase_cost": Role(_SITES, types.MONEY, "purchase_cost purchase_price 购置成本 购置费", "The price of a nest.",
-        default="purchase_cost", if_misspelt="refuse"),
-    "install_cost": Role(_SITES, types.MONEY, "install_cost installation_cost 安装成本 安装费", "Its installation.",
+    "purchase_cost": Role(_NESTS, types.MONEY, "purchase_cost purchase_price 购置成本 购置费", "The price of a nest.",
+        default="purchase_cost", if_misspelt="refuse", in_quotes="price msrp capex unit_cost 价"),
+    "install_cost": Role(_NESTS, types.MONEY, "install_cost installation_cost 安装成本 安装费", "Its installation.",
         default="install_cost", if_misspelt="refuse"),
-    "maintenance_cost": Role(_SITES, types.YEARLY_MONEY, "maintenance_cost annual_maintenance_cost 维护成本 "
+    "maintenance_cost": Role(_NESTS, types.YEARLY_MONEY, "maintenance_cost annual_maintenance_cost 维护成本 "
         "年维护成本 维护费", "Its upkeep.", default="maintenance_cost", if_misspelt="refuse"),
-    "salvage": Role(_SITES, types.MONEY, "salvage salvage_value 残值", "Its value at the end of its life.",
+    "salvage": Role(_NESTS, types.MONEY, "salvage salvage_value 残值", "Its value at the end of its life.",
         default="salvage", if_misspelt="refuse"),
-    "lifetime": Role(_SITES, types.YEARS, "lifetime service_life 寿命 使用寿命 使用年限", "How long it lasts.",
+    "lifetime": Role(_NESTS, types.YEARS, "lifetime service_life 寿命 使用寿命 使用年限", "How long it lasts.",
         default="lifetime", if_misspelt="refuse", in_notes="life|寿命", allow_zero=False),
-    "capacity_hours": Role(_SITES, types.HOURS, "capacity_hours capacity_hours_per_day",
+    "capacity_hours": Role(_NESTS, types.HOURS, "capacity_hours capacity_hours_per_day",
         "What a nest can fly on a working day. A column called `capacity` has no role.",
         default="capacity_hours", if_misspelt="refuse", is_common_word=True, in_notes="capacity", allow_inf=True),
+    "endurance": Role(_NESTS, types.MINUTES, "endurance", "The time in the air on one charge, less the reserve.",
+        default="endurance", if_misspelt="refuse", is_common_word=True, in_notes="endurance|flight|续航",
+        in_quotes="endurance flight_time flying_time flight_duration hover_time battery_life 续航 飞行时间",
+        allow_inf=True, allow_zero=False),
+    "recharge": Role(_NESTS, types.MINUTES, "recharge recharge_time", "The time to put that much charge back.",
+        default="recharge", if_misspelt="warn", is_common_word=True, in_notes="charg|充电",
+        in_quotes="recharg charge_time charging_time 充电时"),
+    "model": Role(_TYPES, types.TEXT, "model model_name model_id 型号 机型",
+        "The id of a type, where there is no `id`. Failing both, its `name` is.",
+        fallbacks="type type_id type_name dock_type dock_model dock product 类型 产品"),
+    "speed": Role(_TYPES, types.SPEED, "speed cruise_speed cruising_speed 速度 巡航速度 飞行速度", "Of the drone.",
+        default="speed", if_misspelt="refuse", in_notes="speed|速度", allow_inf=True, allow_zero=False,
+        in_quotes="max_speed maximum_speed top_speed flight_speed horizontal_speed 飞行速度"),
+    "flight_cost": Role(_TYPES, types.MONEY_PER_KM, "flight_cost cost_per_km 飞行成本 每公里成本",
+        "What the drone costs to fly.", default="flight_cost", if_misspelt="refuse", in_notes="flight cost|飞行成本",
+        in_quotes="per_km per_mile"),
+    "room": Role(_SITES, types.COUNT, "room", f"The most nests at the site, up to {MAX_ROOM}. In a points file, "
+        "only with `--types`, or if it is named as `room=HEADER`.",
+        default="room", allow_zero=False, at_most=MAX_ROOM),
+    "types": Role(_SITES, types.TEXT, "types allowed_types",
+        "The ids of the types that the site allows, joined by a vertical bar. Empty allows all."),
     "status": Role(_SITES, types.TEXT, "status 状态", "`candidate`, `required`, `forbidden` or `existing`.",
         if_misspelt="warn"),
     "existing": Role(_SITES, types.YES_OR_NO, "existing is_existing 已建 是否已建",
@@ -204,5 +233,7 @@ AXES = ("lon", "lat", "x", "y")
 IN_ONE_CELL = ("lat_lon", "lon_lat", "position")
 STATUS_FLAGS = ("existing", "required", "forbidden")
 SITE_NUMBERS = numeric_roles("sites")
-TABLES = {name: roles_of(name) for name in ("points", "sites", "depots", "distances", "network", "no_fly", "outages")}
+TABLES = {
+    name: roles_of(name) for name in ("points", "sites", "types", "depots", "distances", "network", "no_fly", "outages")
+}
 """The roles of each table of a problem."""

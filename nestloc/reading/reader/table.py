@@ -45,6 +45,8 @@ class OpenTable:
         self.context, self.name = context, tables[0]
         self.roles = tuple(dict.fromkeys(role for table in tables for role in context.tables[table]))
         self._choices = [c for c in context.choices if c.table in (None, *tables) and c.role in self.roles]
+        if self.name == "types":  # `id=none` or `radius=none` is meant for the places.
+            self._choices = [c for c in self._choices if c.table or c.header or c.role not in context.tables["sites"]]
         request = Request(self.name, self._known_headers, lambda name: context.setting(name, self.name), context.warn)
         self.cells = open_table(source, request)
         self.source = self.cells.source

@@ -19,6 +19,7 @@ Column = Any
 TABLE_NAMES = {
     "points": ("points", "巡查点", "任务点"),
     "sites": ("sites", "候选点", "机巢"),
+    "types": ("types", "型号", "机型"),
     "depots": ("depots", "驻地"),
     "distances": ("distances", "距离"),
     "network": ("network", "edges", "路网"),
@@ -47,7 +48,7 @@ class Request:
 
     @property
     def has_positions(self) -> bool:
-        return self.table not in ("distances", "network", "outages", "weather")
+        return self.table not in ("types", "distances", "network", "outages", "weather")
 
     def limit_size(self, source: str, rows: int, cells: int = 0) -> None:
         most = limits.MAX_PLACES if self.has_positions else limits.MAX_ROWS

@@ -36,9 +36,9 @@ ADVERBS = _spelt(
     ("quarter", "quarterly"),
     ("year", "yearly annually annual"),
 )
-_CURRENCIES = (
-    "$ € £ ¥ ₹ us$ usd eur gbp cny rmb jpy chf cad aud inr yuan euro euros dollars 元 "
-    "krw rub brl mxn pln sek nok dkk czk nzd zar yen pounds 円 원 руб"
+CURRENCIES = _spelt(
+    (1.0, "$ € £ ¥ ₹ us$ usd eur gbp cny rmb jpy chf cad aud inr yuan euro euros dollars 元"),
+    (1.0, "krw rub brl mxn pln sek nok dkk czk nzd zar yen pounds 円 원 руб"),
 )
 _MULTIPLES = _spelt(
     (1e3, "k thousand thousands tsd тыс 千 천"),
@@ -51,11 +51,11 @@ _MULTIPLES = _spelt(
 
 
 def _with_currencies(multiples: Mapping[str, float]) -> dict[str, float]:
-    pairs = [(word, money, worth) for word, worth in multiples.items() for money in _CURRENCIES.split()]
+    pairs = [(word, money, worth) for word, worth in multiples.items() for money in CURRENCIES]
     return {text: worth for word, money, worth in pairs for text in (word + money, f"{word}of{money}", money + word)}
 
 
-MONEY = _spelt((1.0, _CURRENCIES), (1e3, "teur")) | _MULTIPLES | _with_currencies(_MULTIPLES | {"m": 1e6})
+MONEY = CURRENCIES | {"teur": 1e3} | _MULTIPLES | _with_currencies(_MULTIPLES | {"m": 1e6})
 _THOUSANDS = _spelt((1e3, "1000 1000s x1000 000 000s"), (1e4, "10000 10k"))
 MONEY_IN_HEADERS = MONEY | _THOUSANDS | _with_currencies(_THOUSANDS)
 SHARE = _spelt((0.01, "% pct percent"), (0.001, "‰ permille"), (1.0, "share fraction"))
