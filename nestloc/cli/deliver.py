@@ -16,6 +16,8 @@ from nestloc.problem.instance import Instance
 from nestloc.problem.plan import hours_per_day
 from nestloc.problem.result import Result
 
+_INPUT_FILES = ("points", "sites", "depots", "types", "distances", "network", "outages")
+
 
 def prepare(given: Given, out: Path | None, instance: Instance | None = None) -> None:
     """Find every fault of the output options before a long run, not after it."""
@@ -34,8 +36,9 @@ def prepare(given: Given, out: Path | None, instance: Instance | None = None) ->
     if instance is not None:
         check_street_map(instance, output)
     ours = {(out / name).resolve() for name in FILES}
-    inputs = [given[name] for name in ("points", "sites", "depots", "distances", "network", "outages") if name in given]
-    inputs += [] if instance is None else [instance.points.source, instance.sites.source]  # From a scenario.
+    inputs = [given[name] for name in _INPUT_FILES if name in given]
+    if instance is not None:  # A scenario file may have named them.
+        inputs += [table.source for table in (instance.points, instance.sites, instance.places.types) if table]
     inputs += instance.places.no_fly.source if instance and instance.places.no_fly else given.get("no_fly", [])
     for path in inputs:
         if Path(path).resolve() in ours:

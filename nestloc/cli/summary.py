@@ -2,6 +2,7 @@
 
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.cli.terminal import print_table, say
+from nestloc.output import docks
 from nestloc.output.facts import Facts
 from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
 from nestloc.output.wording import count, percent, verdict
@@ -15,8 +16,9 @@ _FULL = 0.95
 def print_summary(instance: Instance, result: Result) -> None:
     facts = Facts(instance, result, WorkloadOptions())
     say(f"{count(len(result.nests), 'nest')} for {count(len(instance.points), 'point')}")
-    more = len(result.nests) - _NESTS_LISTED
-    say("Nests: " + (", ".join(result.nests[:_NESTS_LISTED]) or "none") + (f" and {more:,} more" if more > 0 else ""))
+    _print_nests(facts)
+    if facts.purchases:
+        _print_shopping_list(instance, facts.purchases)
 
     say(f"\nExpected cost over {instance.options.years:g} year{'' if instance.options.years == 1 else 's'}")
     parts = facts.cost_parts | {"Total": result.total_cost}
@@ -34,11 +36,45 @@ def print_summary(instance: Instance, result: Result) -> None:
         say("\n".join(in_words(instance, facts.plan)))
     if len(facts.crews_alone):
         say(f"Points left to crews alone: {len(facts.crews_alone):,}")
+    for note in facts.dock_notes:
+        say(note)
     if instance.capacity_hours is not None:
-        say(f"Nests at over {_FULL:.0%} of their capacity: {(facts.load > _FULL).sum():,}")
+        full = _FULL * (1 - (instance.options.headroom or 0))
+        say(f"Nests at over {100 * full:.4g}% of their capacity: {(facts.load > full).sum():,}")
 
     say(f"\n{verdict(result)}")
     if result.method != "evaluate":
         proof = "" if result.gap is None else f"lower bound {result.lower_bound:,.2f}, gap {result.gap:.4%}, "
-        solver = f" on {result.solver}" if result.solver else ""
+        # The exact method is nestloc's own search. It records the solver that it would call, and mostly never does.
+        solver = f" on {result.solver}" if result.solver and result.method != "exact" else ""
         say(f"Status {result.status}: {proof}{result.seconds:.2f} s ({result.method}{solver})")
+
+
+def _print_nests(facts: Facts) -> None:
+    instance, ids = facts.instance, facts.result.nests
+    more = len(ids) - _NESTS_LISTED
+    if not ids or not docks.shows_reach(instance):
+        say("Nests: " + (", ".join(ids[:_NESTS_LISTED]) or "none") + (f" and {more:,} more" if more > 0 else ""))
+        return
+    nests = [instance.sites.index[id_] for id_ in ids[:_NESTS_LISTED]]
+    columns = {"  Nest": [f"  {instance.sites.ids[j]}" for j in nests]}
+    if instance.places.types is not None:
+        columns["Type"] = [docks.type_label(instance, j) or "" for j in nests]
+    text_columns = len(columns)
+    columns["Reach"] = [docks.reach_in_words(instance.reach_km[j]) for j in nests]
+    say()
+    print_table(list(columns), list(zip(*columns.values(), strict=True)), text_columns)
+    if more > 0:
+        say(f"  and {more:,} more")
+    if shared := [f"{instance.places.sites.ids[site]} ({len(there)})" for site, there in facts.shared_sites.items()]:
+        rest = f" and {len(shared) - _NESTS_LISTED:,} more" if len(shared) > _NESTS_LISTED else ""
+        say(f"Sites with several nests: {', '.join(shared[:_NESTS_LISTED])}{rest}")
+
+
+def _print_shopping_list(instance: Instance, purchases: list[docks.Purchase]) -> None:
+    say("\nShopping list, with installation and upkeep over the horizon")
+    rows = [
+        [f"  {line.label(instance)}", f"{line.nests:,}", f"{line.cost / line.nests:,.2f}", f"{line.cost:,.2f}"]
+        for line in purchases
+    ]
+    print_table(["  Type", "Nests", "Each", "Cost"], rows)

@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.files import Sheet
-from nestloc.output.tables import capacity_used, nests_sheet, points_sheet
+from nestloc.output import docks
+from nestloc.output.tables import capacity_used, link_columns, nests_sheet, points_sheet
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import SPEED, VISIT_MINUTES
@@ -18,6 +20,9 @@ from nestloc.problem.result import Result
 
 if TYPE_CHECKING:
     from nestloc.output.no_fly import MappedZone
+
+_DEFAULTS_OF_COLUMNS = {"capacity_hours": "no limit", "endurance": "no limit", "recharge": 0, "room": 1}
+"""These options are left out of a result until they are given, but a column may still bring them into play."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +59,7 @@ class Facts:
 
     @cached_property
     def load(self) -> Floats:
-        """By site: the share of its capacity that is used."""
+        """By site: the share of its whole capacity that is used."""
         return capacity_used(self.instance, self.hours)
 
     @cached_property
@@ -80,6 +85,38 @@ class Facts:
     def points(self) -> Sheet:
         return points_sheet(self.instance, self.plan)
 
+    @cached_property
+    def purchases(self) -> list[docks.Purchase] | None:
+        """The shopping list; None without types or a room."""
+        return docks.shopping_list(self.instance, self.plan)
+
+    @cached_property
+    def shared_sites(self) -> dict[int, list[int]]:
+        return docks.shared_sites(self.instance, self.plan)
+
+    @cached_property
+    def _link_columns(self) -> dict[str, NDArray[Any]]:
+        return link_columns(self.instance, self.plan, self.served)
+
+    def link(self, point: int, level: int) -> dict[str, Any]:
+        """What the map files say of a link of a chain. Its level is counted from 0."""
+        return {
+            "point": self.instance.points.ids[point],
+            "nest": self.instance.sites.ids[self.plan.chains[point, level]],
+            "level": level + 1,
+            "probability": round(float(self.served.probability[point, level]), 12),
+        } | {header: of_links[point, level] for header, of_links in self._link_columns.items()}
+
+    @property
+    def dock_notes(self) -> list[str]:
+        """What batteries and a headroom mean for this plan."""
+        notes = []
+        if self.instance.drones.have_batteries:
+            notes.append(docks.batteries_in_words(self.instance, self.plan, self.served))
+        if headroom := self.instance.options.headroom:
+            notes.append(docks.headroom_in_words(headroom))
+        return notes
+
     @property
     def cost_parts(self) -> dict[str, float]:
         costs = self.result.costs
@@ -99,7 +136,7 @@ class Facts:
     def inputs(self) -> dict[str, Any]:
         """The tables and the options that the plan was made from."""
         places = self.instance.places
-        tables = {"points": places.points, "sites": places.sites, "depots": places.depots}
+        tables = {"points": places.points, "sites": places.sites, "depots": places.depots, "types": places.types}
         # The folder is left out, since a report is passed on and a path tells of its author's computer.
         sizes = {name: f"{len(table):,} from {Path(table.source).name}" for name, table in tables.items() if table}
         if (history := places.outages) is not None:
@@ -115,10 +152,15 @@ class Facts:
             sizes["no-fly zones"] = f"{len(places.no_fly.areas):,} from {files}"
         options = self.result.options or self.instance.options.as_json()
         options = options | {"speed": SPEED, "visit_minutes": VISIT_MINUTES} | self.instance.options.as_json()
-        if places.sites.capacity_hours is not None:
-            options.setdefault("capacity_hours", "no limit")
+        for name, default in _DEFAULTS_OF_COLUMNS.items():
+            if self._given_by(name):
+                options.setdefault(name, default)
         if places.points.min_levels is not None:
             options["min_levels"] = f"by point, else {options.get('min_levels', 1)}"
-        own = {name for name in options if getattr(places.sites, name, None) is not None}
-        options = options | {name: f"by site, else {options[name]}" for name in own}
+        options |= {name: f"by {by}, else {value}" for name, value in options.items() if (by := self._given_by(name))}
         return sizes | {"distances": distances} | options | self.workload.as_json()
+
+    def _given_by(self, option: str) -> str:
+        """Which tables have a column for an option: `type`, `site`, `type or site`, or none."""
+        tables = {"type": self.instance.places.types, "site": self.instance.places.sites}
+        return " or ".join(noun for noun, table in tables.items() if getattr(table, option, None) is not None)

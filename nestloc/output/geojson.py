@@ -35,12 +35,11 @@ def _features(facts: Facts) -> Iterator[Feature]:
     for zone in facts.zones:
         polygons = [[ring.round(9).tolist() for ring in rings] for rings in zone.polygons()]
         yield _feature("no_fly_zone", {"type": "MultiPolygon", "coordinates": polygons}, zone.record())
-    used = facts.plan.chains != NO_NEST
-    links = (*np.nonzero(used), facts.plan.chains[used], facts.served.probability[used].round(12))
-    for i, level, j, chance in zip(*(column.tolist() for column in links), strict=True):
-        link = {"point": points.ids[i], "nest": sites.ids[j], "level": level + 1, "probability": chance}
+    for i, level in np.argwhere(facts.plan.chains != NO_NEST).tolist():
         bends = unwrapped(facts.ways[i, level][-2:0:-1], 0).round(9).tolist() if facts.instance.airspace else []
-        yield _feature("assignment", _line([at_point[i], *bends, at_site[j]]), link)
+        yield _feature(
+            "assignment", _line([at_point[i], *bends, at_site[facts.plan.chains[i, level]]]), facts.link(i, level)
+        )
     for position, point in zip(at_point, facts.points.records(), strict=True):
         yield _feature("point", _point(position), point)
     for nest in facts.nests.records():

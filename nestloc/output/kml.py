@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 import numpy as np
 
 from nestloc.files import replacing
-from nestloc.output import style
+from nestloc.output import docks, style
 from nestloc.output.facts import Facts
 from nestloc.problem.arrays import Floats
 from nestloc.problem.geometry import unwrapped
@@ -75,19 +75,19 @@ def _add_places(document: Element, facts: Facts) -> None:
         folder = _element(document, "Folder", name=f"{kind.capitalize()}s")
         for record in records:
             k = table.index[record["id"]]
-            mark = _placemark(folder, table.label(k), kind, record)
+            label = docks.nest_label(instance, k) if kind == "nest" else table.label(k)
+            mark = _placemark(folder, label, kind, record)
             _element(mark, "Point", coordinates=_position(table.coords[k]))
 
 
 def _add_links(document: Element, facts: Facts, level: int) -> None:
     """Backups start hidden, or their lines would cover the town."""
-    points, sites, nests = facts.instance.points, facts.instance.sites, facts.plan.chains[:, level - 1]
+    points, nests = facts.instance.points, facts.plan.chains[:, level - 1]
     is_shown = level == 1
     folder = _element(document, "Folder", name=style.level_name(level), visibility=int(is_shown))
     for i in np.flatnonzero(nests != NO_NEST).tolist():
-        j, chance = nests[i], round(float(facts.served.probability[i, level - 1]), 12)
-        link = {"point": points.ids[i], "nest": sites.ids[j], "level": level, "probability": chance}
-        mark = _placemark(folder, f"{sites.label(j)} to {points.label(i)}", f"level-{level}", link, is_shown)
+        name = f"{docks.nest_label(facts.instance, nests[i])} to {points.label(i)}"
+        mark = _placemark(folder, name, f"level-{level}", facts.link(i, level - 1), is_shown)
         _element(
             mark,
             "LineString",

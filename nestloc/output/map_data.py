@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from nestloc.output import style
+from nestloc.output import docks, style
 from nestloc.output.facts import Facts
 from nestloc.output.options import SERVE, SERVED_AT, is_openstreetmap
 from nestloc.output.scene import Scene, on_map
@@ -62,11 +62,32 @@ def plan_map(facts: Facts) -> dict[str, Any] | None:
         "bends": {f"{i},{level}": corners.round(7).tolist() for (i, level), corners in scene.bends.items()},
         "nests": {
             "at": scene.nests.round(6).tolist(),
-            "label": [places.sites.label(j) for j in nests],
+            "label": [docks.nest_label(facts.instance, j) for j in nests],
             "reach": scene.reach.round(6).tolist(),
             "hours": facts.hours[nests].round(1).tolist(),
+            **_docks(facts, scene, nests),
         },
     }
+
+
+def _docks(facts: Facts, scene: Scene, nests: list[int]) -> dict[str, Any]:
+    """What types, a room and batteries add to the nests. `type` holds positions in `types`."""
+    instance, types = facts.instance, facts.instance.places.types
+    if not docks.shows_reach(instance):
+        return {}
+    about = []
+    for j in nests:
+        words = [f"Reach: {docks.reach_in_words(instance.reach_km[j])}"]
+        if label := docks.type_label(instance, j):
+            words.insert(0, f"Type: {label}")
+        if there := facts.shared_sites.get(instance.site_of[j]):
+            words.append(f"One of {len(there)} nests at this site")
+        about.append(". ".join(words))
+    added: dict[str, Any] = {"about": about, "shift": scene.shift.tolist()}
+    if types is not None:
+        added["type"] = [docks.type_row(instance, j) for j in nests]
+        added["types"] = [{"name": types.label(t), "colour": style.type_colour(t)} for t in range(len(types))]
+    return added
 
 
 def tiles(url: str) -> dict[str, str]:

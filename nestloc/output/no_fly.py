@@ -70,7 +70,7 @@ def inner_point(entry: MappedZone) -> list[float]:
 def in_words(instance: Instance, plan: Plan) -> list[str]:
     """What the zones do to this plan, and what is not promised."""
     airspace, places = instance.airspace, instance.places
-    assert airspace is not None and places.points.coords is not None and places.sites.coords is not None
+    assert airspace is not None and places.points.coords is not None and instance.sites.coords is not None
     blocking = len(airspace.zones) - sum(map(len, notices.passed_over(airspace).values()))
     clearance = f", with a clearance of {airspace.clearance:g} m" if airspace.clearance else ""
     zones = (
@@ -80,7 +80,7 @@ def in_words(instance: Instance, plan: Plan) -> list[str]:
     if places.distances is not None:
         return [f"{zones} Your own distances are not checked against them.", notices.CAVEAT]
     used = plan.chains != NO_NEST
-    straight = geometry.distance(places.points.coords[:, None], places.sites.coords[plan.chains], places.geographic)
+    straight = geometry.distance(places.points.coords[:, None], instance.sites.coords[plan.chains], places.geographic)
     extra = (service(instance, plan).km - straight)[used]
     detours = int((extra > 1e-9).sum())
     most = f", by up to {1000 * extra.max():,.0f} m" if detours else ""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nestloc.output.docks import shared_sites
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.geometry import KM_PER_DEGREE
@@ -19,6 +20,8 @@ class Scene:
     points: Floats
     nests: Floats
     """The open sites, in the order of the sites table."""
+    shift: Floats
+    """By nest: how many widths of its marker to draw it to the right, so that those of one site stand side by side."""
     depots: Floats
     chains: Ints
     """As `Plan.chains`, but holding rows of `nests`, and no wider than the longest chain."""
@@ -33,9 +36,9 @@ class Scene:
     def of(cls, instance: Instance, plan: Plan) -> "Scene | None":
         """None where the points or the sites have no coordinates."""
         places = instance.places
-        if places.points.coords is None or places.sites.coords is None:
+        if places.points.coords is None or instance.sites.coords is None:
             return None
-        points, nests = places.points.coords, places.sites.coords[plan.is_open]
+        points, nests = places.points.coords, instance.sites.coords[plan.is_open]
         depots = np.empty((0, 2)) if places.depots is None or places.depots.coords is None else places.depots.coords
         crew_from = geometry.nearest(points, depots, places.geographic)[0] if len(depots) else None
 
@@ -44,7 +47,7 @@ class Scene:
             links = zip(np.argwhere(used).tolist(), flown_ways(instance, plan), strict=True)
             bends = {(i, level): way[1:-1] for (i, level), way in links if len(way) > 2}
 
-        radius = instance.radius[plan.is_open]
+        radius = instance.reach_km[plan.is_open]
         radius = np.where(np.isfinite(radius) & (places.distances is None), radius, 0.0)
         reach = np.column_stack([radius, radius])
         if places.geographic:
@@ -53,7 +56,10 @@ class Scene:
         points, nests, depots = (on_map(places, coords) for coords in (points, nests, depots))
 
         chains = np.where(used, np.cumsum(plan.is_open)[plan.chains] - 1, NO_NEST)[:, used.any(axis=0)]
-        return cls(points, nests, depots, chains, reach, crew_from, bends)
+        shift = np.zeros(len(instance.sites))
+        for there in shared_sites(instance, plan).values():
+            shift[there] = np.arange(len(there)) - (len(there) - 1) / 2
+        return cls(points, nests, shift[plan.is_open], depots, chains, reach, crew_from, bends)
 
     def way(self, point: int, level: int) -> Floats:
         """The positions from the point to its nest."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from nestloc.analysis.workload import overload_warning
 from nestloc.messages import as_labels, worded
-from nestloc.output import style
+from nestloc.output import docks, style
 from nestloc.output.facts import Facts
 from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
 from nestloc.output.wording import count, money, percent, verdict
@@ -36,6 +36,11 @@ def sections(facts: Facts) -> dict[str, str]:
         "crews": _crews_alone(facts),
         "no_fly": _no_fly(facts),
         "capacity": _NO_CAPACITY_NOTE if instance.capacity_hours is None else _CAPACITY_NOTE,
+        "dock_notes": "".join(f'<p class="note">{escape(note)}</p>' for note in facts.dock_notes),
+        "flying": "inspecting, flying back and recharging"
+        if instance.drones.have_batteries
+        else "inspecting and flying back",
+        "shopping": _shopping(facts),
         "overload": f'<p class="warning">{escape(worded(warning, as_labels))}</p>' if warning else "",
         "nests": _nests(facts),
         "inputs": "".join(
@@ -92,6 +97,29 @@ def _weakest(facts: Facts) -> str:
         some = "other " if len(facts.crews_alone) else ""
         return f"<p>Every {some}point has a nest that never fails.</p>" if facts.result.nests else "<p>No nests.</p>"
     return _table(["Point", "Backups", "All nests down", "Crew visits a&nbsp;year"], rows)
+
+
+def _shopping(facts: Facts) -> str:
+    if facts.purchases is None:
+        return ""
+    rows = [
+        _row(
+            "",
+            f'<i class="swatch" style="background:{style.type_colour(line.nest_type)}"></i>'
+            + escape(line.label(facts.instance)),
+            [f"{line.nests:,}", money(line.cost / line.nests), money(line.cost)],
+        )
+        for line in facts.purchases
+    ]
+    rows.append(
+        _row('class="total"', "Total", [f"{len(facts.result.nests):,}", "", money(facts.result.costs.construction)])
+    )
+    shared = f" Sites with several nests: {len(facts.shared_sites):,}." if facts.shared_sites else ""
+    return (
+        f'<section id="shopping"><h2>Shopping list</h2>{_table(["Type", "Nests", "Each", "Cost"], rows)}'
+        f'<p class="note">Costs are over the horizon, with installation and upkeep. “Each” is their mean.{shared}</p>'
+        "</section>"
+    )
 
 
 def _failures(facts: Facts) -> str:
@@ -151,12 +179,33 @@ def _load(facts: Facts, j: int) -> list[str]:
     return [f"{capacity[j]:,.4g}", f"{percent(facts.load[j])}{gauge}"]
 
 
+def _dock_columns(facts: Facts) -> dict[str, list[str]]:
+    """The cells that types, a room and batteries add to the table of nests, by heading."""
+    instance, nests, columns = facts.instance, np.flatnonzero(facts.plan.is_open).tolist(), {}
+    if instance.places.types is not None:
+        columns["Type"] = [escape(docks.type_label(instance, j) or "") for j in nests]
+    if docks.shows_reach(instance):
+        columns["Reach"] = list(map(docks.reach_in_words, instance.reach_km[nests].tolist()))
+    if facts.shared_sites:
+        number = {j: position + 1 for position, j in enumerate(nests)}
+        columns["Shares its site with"] = [
+            ", ".join(f"nest {number[k]}" for k in facts.shared_sites.get(instance.site_of[j], ()) if k != j)
+            for j in nests
+        ]
+    if instance.drones.have_batteries:
+        sorties = docks.mean_sorties(instance, facts.plan, facts.served)
+        columns["Sorties a visit"] = [f"{sorties[j]:.2f}" if sorties[j] else "" for j in nests]
+    return columns
+
+
 def _nests(facts: Facts) -> str:
     sites, downtime, rows = facts.instance.sites, facts.instance.failures.downtime, []
+    added = _dock_columns(facts)
     for position, nest in enumerate(facts.nests.records()):
         j = sites.index[nest["id"]]
         busy = ' class="busy"' if facts.hours[j] > facts.workload.working_day else ""
         figures = [
+            *(cells[position] for cells in added.values()),
             money(nest["fixed_cost"]),
             percent(downtime[j]),
             f"{nest['primary_points']:,}",
@@ -165,9 +214,11 @@ def _nests(facts: Facts) -> str:
             f'<span class="hours">{facts.hours[j]:.1f}</span>',
             *_load(facts, j),
         ]
-        label = f'<b class="number">{position + 1}</b>{_label(sites, j)}'
+        row = docks.type_row(facts.instance, j)
+        tint = "" if row is None else f' style="background:{style.type_colour(row)}"'
+        label = f'<b class="number"{tint}>{position + 1}</b>{_label(sites, j)}'
         rows.append(_row(f'data-nest="{position}"{busy}', label, figures))
-    header = ["Nest", "Cost", "Time down", "First choice of", "Backup of", "Flights a year", "Hours a day"]
+    header = ["Nest", *added, "Cost", "Time down", "First choice of", "Backup of", "Flights a year", "Hours a day"]
     if facts.instance.capacity_hours is not None:
         header += ["Capacity (h)", "Load"]
     return _table(header, rows)

@@ -8,6 +8,13 @@ NO_FLY = "#c2283c"
 BOUND = "#3fa7d6"
 PARTS = {"Construction": "#34507a", "Flights": "#3fa7d6", "Crews": CREW}
 _LEVELS = ("#1f6fd0", "#12a187", "#a455c2", "#b8960c", "#d1477a", "#6b7a8f")
+_TYPES = (INK, "#8c510a", "#01665e", "#762a83", "#9e0142", "#5c6b00")
+"""All dark, so that a nest's white number can be read on them."""
+
+
+def type_colour(row: int | None) -> str:
+    """Of a nest whose type is in this row of the types table; None without types."""
+    return _TYPES[(row or 0) % len(_TYPES)]
 
 
 def level_colour(level: int) -> str:

@@ -1,20 +1,23 @@
-"""A result as files: result.json, nests.csv, assignments.csv and trace.csv."""
+"""A result as files: result.json, nests.csv, assignments.csv, trace.csv and shopping-list.csv."""
 
 import dataclasses
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nestloc.files import Sheet, write_csv, write_json
+from nestloc.output import docks
 from nestloc.problem.arrays import Floats, Ints
+from nestloc.problem.candidates import Candidates
 from nestloc.problem.instance import Instance
-from nestloc.problem.places import Table
-from nestloc.problem.plan import NO_NEST, Plan, point_costs, service
+from nestloc.problem.places import Sites, Table
+from nestloc.problem.plan import NO_NEST, Plan, Service, point_costs, service
 from nestloc.problem.result import Result, Round
 
-RESULT_FILES = ("result.json", "nests.csv", "assignments.csv", "trace.csv")
+RESULT_FILES = ("result.json", "nests.csv", "assignments.csv", "trace.csv", "shopping-list.csv")
 
 
 def write_result_files(instance: Instance, result: Result, folder: Path, hours: Floats | None = None) -> None:
@@ -24,20 +27,22 @@ def write_result_files(instance: Instance, result: Result, folder: Path, hours: 
     write_csv(folder / "nests.csv", *nests_sheet(instance, plan, hours))
     write_csv(folder / "assignments.csv", *assignments_sheet(instance, plan))
     write_csv(folder / "trace.csv", *trace_sheet(result))
+    if (purchases := docks.shopping_list(instance, plan)) is not None:
+        write_csv(folder / "shopping-list.csv", *shopping_sheet(instance, purchases))
 
 
 def nests_sheet(instance: Instance, plan: Plan, hours: Floats | None = None) -> Sheet:
     """One row per open nest."""
-    sites, used = instance.sites, plan.chains != NO_NEST
-    flights = instance.points.visits_per_year[:, None] * service(instance, plan).probability
+    sites, used, served = instance.sites, plan.chains != NO_NEST, service(instance, plan)
+    flights = instance.points.visits_per_year[:, None] * served.probability
     columns: dict[str, Any] = {"id": sites.ids, "name": sites.names}
     if sites.coords is not None:
         axes = ("lon", "lat") if instance.places.geographic else ("x_km", "y_km")
         columns |= dict(zip(axes, sites.coords.T.tolist(), strict=True))
     columns |= {
-        "status": sites.status,
+        "status": _statuses(sites),
         "zone": sites.zones,
-        "radius": None if sites.radius is None else [r if r < np.inf else "inf" for r in instance.radius.tolist()],
+        "radius": None if sites.radius is None else _with_inf(instance.radius),
         "failure_prob": instance.failure_prob.tolist(),
         "fixed_cost": instance.fixed_cost.tolist(),
         "primary_points": np.bincount(plan.chains[:, 0][used[:, 0]], minlength=len(sites)).tolist(),
@@ -48,14 +53,62 @@ def nests_sheet(instance: Instance, plan: Plan, hours: Floats | None = None) -> 
     if instance.places.outages is not None:
         columns["time_down"] = _tidy(instance.failures.downtime)
     if hours is not None and instance.capacity_hours is not None:
-        columns["capacity_hours"] = [h if h < np.inf else "inf" for h in instance.capacity_hours.tolist()]
+        columns["capacity_hours"] = _with_inf(instance.capacity_hours)
         columns["capacity_used"] = capacity_used(instance, hours).round(4).tolist()
+    columns |= _dock_columns(instance, plan, served)
     return Sheet.of(_rows_of(_with_extra(columns, sites), np.flatnonzero(plan.is_open)))
 
 
+def _statuses(sites: Sites) -> Sequence[str] | None:
+    """No one candidate is required where the type is still to be chosen, but its site is."""
+    if sites.status is None or not isinstance(sites, Candidates):
+        return sites.status
+    return list(np.where(sites.site_is_required, "required", sites.status).tolist())
+
+
+def _dock_columns(instance: Instance, plan: Plan, served: Service) -> dict[str, Any]:
+    """By nest, each only with the option that it speaks of."""
+    nests, drones = instance.sites, instance.drones
+    columns: dict[str, Any] = {}
+    if isinstance(nests, Candidates):
+        columns["site"] = [instance.places.sites.ids[site] for site in nests.site.tolist()]
+        columns["type"] = nests.nest_type
+        columns["nests_at_site"] = docks.nests_at_site(instance, plan).tolist()
+    if docks.shows_reach(instance):
+        columns["reach_km"] = _with_inf(instance.reach_km.round(6))
+    if drones.have_batteries:
+        columns["endurance"] = _with_inf(drones.endurance)
+        columns["recharge"] = drones.recharge.tolist()
+        columns["sorties_per_visit"] = [
+            mean or None for mean in docks.mean_sorties(instance, plan, served).round(3).tolist()
+        ]
+    if instance.options.headroom:
+        columns["headroom"] = [instance.options.headroom] * len(nests)
+    return columns
+
+
+def shopping_sheet(instance: Instance, purchases: Sequence[docks.Purchase]) -> Sheet:
+    """One row per line of the shopping list. `cost_each` is a mean, since a site may add costs of its own."""
+    columns: dict[str, Any] = {
+        "status": ["existing" if line.exists else "new" for line in purchases],
+        "nests": [line.nests for line in purchases],
+        "cost_each": _tidy(np.array([line.cost / line.nests for line in purchases])),
+        "cost": _tidy(np.array([line.cost for line in purchases])),
+    }
+    if (types := instance.places.types) is None:
+        return Sheet.of(columns)
+    rows = np.array([line.nest_type for line in purchases], dtype=np.int64)
+    if types.purchase_cost is not None:
+        prices = zip(purchases, types.purchase_cost[rows].tolist(), strict=True)
+        columns["price_each"] = [None if line.exists or np.isnan(price) else price for line, price in prices]
+    of_type = _rows_of(_with_extra({"type": types.ids, "name": types.names}, types, taken=columns), rows)
+    first = {header: of_type.pop(header) for header in (("type", "name") if types.names else ("type",))}
+    return Sheet.of(first | columns | of_type)
+
+
 def capacity_used(instance: Instance, hours: Floats) -> Floats:
-    """By site: its hours on a day when it works, as a share of its capacity; 0 if it has none."""
-    allowed = instance.hours_allowed()
+    """By site: its hours on a day when it works, as a share of its whole capacity; 0 if it has none."""
+    allowed = instance.hours_allowed() / (1 - (instance.options.headroom or 0))
     return np.divide(hours, allowed, out=np.zeros_like(hours), where=allowed > 0)
 
 
@@ -84,7 +137,7 @@ def assignments_sheet(instance: Instance, plan: Plan) -> Sheet:
     by_crew = level == length[point]
     link = point, np.where(by_crew, 0, level)
     chance = np.where(by_crew, served.crew_probability[point], served.probability[link])
-    cost = np.where(by_crew, instance.crew_cost[point], instance.cost_per_km[point] * served.km[link])
+    cost = np.where(by_crew, instance.crew_cost[point], served.flight_cost[link])
     columns = {
         "point": [points.ids[i] for i in point.tolist()],
         "level": (level + 1).tolist(),
@@ -94,8 +147,22 @@ def assignments_sheet(instance: Instance, plan: Plan) -> Sheet:
         "distance_km": np.where(by_crew, None, _tidy(served.km[link])).tolist(),  # type: ignore[call-overload]
         "expected_cost": _tidy(chance * cost),
     }
-    carried = _with_extra({"name": points.names, "category": points.categories}, points, taken=columns)
-    return Sheet.of(columns | _rows_of(carried, point))
+    columns |= _rows_of(_present({"name": points.names, "category": points.categories}), point)
+    for header, of_links in link_columns(instance, plan, served).items():
+        columns[header] = np.where(by_crew, None, of_links[link]).tolist()  # type: ignore[call-overload]
+    return Sheet.of(columns | _rows_of(_with_extra({}, points, taken=columns), point))
+
+
+def link_columns(instance: Instance, plan: Plan, served: Service) -> dict[str, NDArray[Any]]:
+    """What types, a room and batteries add to each link. The arrays match `Plan.chains`."""
+    nests, columns = instance.sites, {}
+    if isinstance(nests, Candidates):
+        columns["site"] = np.array(instance.places.sites.ids, dtype=object)[nests.site[plan.chains]]
+        if nests.nest_type is not None:
+            columns["type"] = np.array(nests.nest_type, dtype=object)[plan.chains]
+    if instance.drones.have_batteries:
+        columns["sorties_per_visit"] = docks.link_sorties(instance, plan, served).astype(object)
+    return columns
 
 
 def trace_sheet(result: Result) -> Sheet:
@@ -105,12 +172,21 @@ def trace_sheet(result: Result) -> Sheet:
 
 def _with_extra(columns: dict[str, Any], table: Table, taken: Container[str] = ()) -> dict[str, Any]:
     """Drop absent columns and append the user's own, renamed where a header is taken."""
-    merged = {header: column for header, column in columns.items() if column is not None}
+    merged = _present(columns)
     for header, column in table.extra.items():
         while header in merged or header in taken:
             header = "input_" + header
         merged[header] = column
     return merged
+
+
+def _present(columns: dict[str, Any]) -> dict[str, Any]:
+    return {header: column for header, column in columns.items() if column is not None}
+
+
+def _with_inf(values: Floats) -> list[float | str]:
+    """Neither JSON nor a spreadsheet has an infinite number."""
+    return [value if value < np.inf else "inf" for value in values.tolist()]
 
 
 def _rows_of(columns: dict[str, Any], rows: Ints) -> dict[str, Any]:

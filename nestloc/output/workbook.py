@@ -1,4 +1,4 @@
-"""plan.xlsx: the summary, the nests, the points and the inputs, one sheet each."""
+"""plan.xlsx: the summary, the nests, the points, the inputs and any shopping list, one sheet each."""
 
 import io
 from pathlib import Path
@@ -12,6 +12,7 @@ from nestloc.messages import as_labels, worded
 from nestloc.output import style
 from nestloc.output.facts import Facts
 from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
+from nestloc.output.tables import shopping_sheet
 from nestloc.output.wording import verdict
 
 _NUMBER_FORMATS = {
@@ -23,6 +24,10 @@ _NUMBER_FORMATS = {
     "hours_per_day": "0.0",
     "time_down": "0.0%",
     "capacity_used": "0.0%",
+    "headroom": "0.0%",
+    "cost": "#,##0.00",
+    "cost_each": "#,##0.00",
+    "price_each": "#,##0.00",
 }
 _ROWS_MEASURED = 200
 
@@ -34,6 +39,8 @@ def write_workbook(facts: Facts, path: Path) -> None:
         _add_table(book, "Nests", facts.nests)
         _add_table(book, "Points", facts.points)
         _add_table(book, "Inputs", Sheet(["input", "value"], [list(pair) for pair in facts.inputs().items()]))
+        if facts.purchases is not None:
+            _add_table(book, "Shopping list", shopping_sheet(facts.instance, facts.purchases))
     with replacing(path) as draft:
         draft.write_bytes(content.getvalue())
 
@@ -63,6 +70,8 @@ def _add_summary(book: Any, facts: Facts) -> None:
     if facts.instance.fails_together:
         _write(sheet, len(rows) + 5, 0, failure_model_in_words(facts.instance))
         _write(sheet, len(rows) + 6, 0, unavoidable_in_words(facts.instance, result.costs.manual))
+    for row, note in enumerate(facts.dock_notes, start=len(rows) + (7 if facts.instance.fails_together else 5)):
+        _write(sheet, row, 0, note)
 
 
 def _add_table(book: Any, name: str, table: Sheet) -> None:

@@ -74,9 +74,10 @@ def _with_hours(instance: Instance, options: Mapping[str, Any]) -> Instance:
     changes = {
         name: options[name] for name in _HOURS if options.get(name) not in (None, getattr(instance.options, name))
     }
-    if changes and instance.capacity_hours is not None:
+    if changes and (instance.capacity_hours is not None or instance.drones.have_batteries):
         name = next(iter(changes))
-        raise InputError(f"This plan's capacities were kept at the instance's own {name}. Give it to nestloc.read.")
+        fitted = "sorties were counted" if instance.capacity_hours is None else "capacities were kept"
+        raise InputError(f"This plan's {fitted} at the instance's own {name}. Give it to nestloc.read.")
     return instance.with_options(**changes) if changes else instance
 
 

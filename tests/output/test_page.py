@@ -15,6 +15,7 @@ from nestloc.output.write import write
 from nestloc.problem.geometry import distance
 from tests.analysis.towns import SITES, one_point, town, without_coordinates
 from tests.browser import chromium, find_chromium, tile_server
+from tests.output.docks import LARGE, planned
 from tests.support import need
 from tests.zones import WALL, among, feature
 
@@ -198,3 +199,22 @@ def test_load_gauges_line_up_and_paragraphs_stand_apart(report):
     assert len({round(gauge.bounding_box()["x"]) for gauge in page.locator(".gauge").all()}) == 1
     first, second = (page.locator("#failures p").nth(k).bounding_box() for k in (0, 1))
     assert second["y"] - first["y"] - first["height"] >= 6
+
+
+def test_nests_of_one_site_are_each_seen_with_their_type_and_reach(report):
+    page = report(*planned())
+    small, large = drawn(page, "Nest-type-0"), drawn(page, "Nest-type-1")
+    left, right = small.first.bounding_box(), large.first.bounding_box()
+    assert right["x"] - left["x"] == pytest.approx(20, abs=1) and right["y"] == pytest.approx(left["y"])
+    for marker, words in ((small.first, "Type: small. Reach: 2 km"), (large.first, f"Type: {LARGE}. Reach: 8 km")):
+        point_at(page, marker)
+        expect(page.locator("#tip")).to_contain_text(f"{words}. One of 2 nests at this site")
+    rings = page.evaluate("data.map.nests.ring.map((ring) => [ring[0][0], ring[30][0]])")
+    assert np.allclose(rings, [[2, -2], [8, -8], [6, 2]])
+    expect(page.locator("#shopping tbody tr")).to_have_text(
+        ["small214,00028,000", f"{LARGE}122,00022,000", "Total350,000"]
+    )
+    expect(page.locator("#nests tbody tr").nth(1)).to_contain_text(f"{LARGE}8 kmnest 12.86")
+    page.get_by_label("Nest: small").uncheck()
+    expect(small).to_have_count(0)
+    expect(large).to_have_count(1)

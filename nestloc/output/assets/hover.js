@@ -45,8 +45,9 @@ function describe(map, kind, k, colours) {
     // A nest that stands on a point covers it, so it shows that point's chain too.
     const beneath = map.points.at.findIndex(([x, y]) => x === at[k][0] && y === at[k][1]);
     const more = beneath < 0 ? [] : [element("hr", ""), ...describe(map, "points", beneath, colours).content];
+    const about = map.nests.about ? [element("p", map.nests.about[k])] : [];
     return {
-      content: [element("b", `Nest ${k + 1}: ${label[k]}`), element("p", duty), ...more],
+      content: [element("b", `Nest ${k + 1}: ${label[k]}`), ...about, element("p", duty), ...more],
       lines: served.map((i) => ({ from: at[k], via: map.bends[[i, 0]], to: map.points.at[i], colour: map.levels[0].colour })),
     };
   }

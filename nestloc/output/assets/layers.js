@@ -69,6 +69,20 @@ function layers(map, view, colours) {
   }));
   const rings = joined(nearNests.map((j) => nests.ring[j]), { color: "#c3cedd", width: 1, shape: "spline" });
   const noFly = { colour: colours.noFly, absent: !zones.at.length };
+  const nestSize = numbered ? badge : crowded ? 6 : 10;
+  const nestWidth = (nestSize * (view.x[1] - view.x[0])) / view.width;
+  const nestDots = (rows, color) => ({
+    key: "⬤", colour: color, ...markers(map, "nests", rows, { color, size: nestSize }),
+    x: rows.map((j) => nests.at[j][0] + (nests.shift?.[j] ?? 0) * nestWidth), // Those of one site stand side by side.
+    ...(numbered && {
+      mode: "markers+text", text: rows.map((j) => `${j + 1}`),
+      textfont: { color: "white", size: nests.at.length < 100 ? 11 : 9 },
+    }),
+  });
+  const nestsByType = nests.types?.map(({ name, colour }, type) => ({
+    name: `Nest: ${name}`, uid: `Nest-type-${type}`, absent: !nests.type.includes(type),
+    ...nestDots(nearNests.filter((j) => nests.type[j] === type), colour),
+  }));
   const traces = [
     {
       name: "No-fly zone", key: "▨", ...noFly, fill: "toself", fillcolor: `${colours.noFly}26`,
@@ -90,14 +104,7 @@ function layers(map, view, colours) {
       name: "Depot", key: "■", colour: colours.crew, absent: !depots.at.length,
       ...markers(map, "depots", rowsOf(depots, isNear), { color: colours.crew, size: numbered ? 14 : 8, symbol: "square" }),
     },
-    {
-      name: "Nest", key: "⬤", colour: colours.ink, absent: !planned,
-      ...markers(map, "nests", nearNests, { color: colours.ink, size: numbered ? badge : crowded ? 6 : 10 }),
-      ...(numbered && {
-        mode: "markers+text", text: nearNests.map((j) => `${j + 1}`),
-        textfont: { color: "white", size: nests.at.length < 100 ? 11 : 9 },
-      }),
-    },
+    ...(nestsByType?.reverse() ?? [{ name: "Nest", absent: !planned, ...nestDots(nearNests, colours.ink) }]),
   ];
   return { traces: traces.filter((trace) => !trace.absent), crowded, numbered };
 }

@@ -83,7 +83,7 @@ class PlanMap {
       if (!shown.has(name)) shown.set(name, !name.startsWith("Backup") && (name !== "Reach" || numbered));
     }
     this.offer(choices);
-    for (const trace of traces) trace.uid = trace.name.replaceAll(" ", "-"); // Plotly follows a layer by this.
+    for (const trace of traces) trace.uid ??= trace.name.replaceAll(" ", "-"); // Plotly follows a layer by this.
     hideTip();
     drawScale(view, this.kmPerUnit((view.y[0] + view.y[1]) / 2));
     document.getElementById("zoom-in").hidden = !crowded;
