@@ -40,6 +40,7 @@ def sections(facts: Facts) -> dict[str, str]:
         "flying": "inspecting, flying back and recharging"
         if instance.drones.have_batteries
         else "inspecting and flying back",
+        "minutes": "endurance and recharge in minutes, " if instance.drones.have_batteries else "",
         "shopping": _shopping(facts),
         "overload": f'<p class="warning">{escape(worded(warning, as_labels))}</p>' if warning else "",
         "nests": _nests(facts),

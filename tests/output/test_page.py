@@ -209,6 +209,9 @@ def test_nests_of_one_site_are_each_seen_with_their_type_and_reach(report):
     for marker, words in ((small.first, "Type: small. Reach: 2 km"), (large.first, f"Type: {LARGE}. Reach: 8 km")):
         point_at(page, marker)
         expect(page.locator("#tip")).to_contain_text(f"{words}. One of 2 nests at this site")
+    assert page.locator("#map .main-svg").first.bounding_box() == pytest.approx(
+        page.locator("#highlight").bounding_box(), abs=1
+    )
     rings = page.evaluate("data.map.nests.ring.map((ring) => [ring[0][0], ring[30][0]])")
     assert np.allclose(rings, [[2, -2], [8, -8], [6, 2]])
     expect(page.locator("#shopping tbody tr")).to_have_text(

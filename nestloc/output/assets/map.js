@@ -82,7 +82,10 @@ class PlanMap {
     for (const { name } of choices) {
       if (!shown.has(name)) shown.set(name, !name.startsWith("Backup") && (name !== "Reach" || numbered));
     }
+    const height = plot.clientHeight;
     this.offer(choices);
+    // The checkboxes may have taken another row from the map. Fitting it to what is left comes back here.
+    if (plot.clientHeight !== height) return Plotly.relayout(plot, { autosize: true });
     for (const trace of traces) trace.uid ??= trace.name.replaceAll(" ", "-"); // Plotly follows a layer by this.
     hideTip();
     drawScale(view, this.kmPerUnit((view.y[0] + view.y[1]) / 2));
