@@ -22,7 +22,7 @@ SECTIONS = {
     "Instances": "read from_arrays from_distance_matrix example Instance ProblemOptions",
     "The parts of an instance": "Places Table Points Sites Reach",
     "Solving": "solve Result PlanStatus StoppedBy Costs Plan Round compare ComparisonRow",
-    "Questions about a plan": "evaluate simulate Simulation Sample NestLoss sweep SweepRow",
+    "Questions about a plan": "evaluate simulate Simulation Sample Daily NestLoss sweep SweepRow",
     "Files and figures": "write load_result plot_plan plot_convergence plot_sweep",
     "Models and algorithms": "build_model solve_model Relaxation",
     "Errors": "NestlocError InputError InfeasibleError SolverError PlanError",

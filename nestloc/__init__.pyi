@@ -2,6 +2,7 @@
 
 from .analysis.compare import ComparisonRow as ComparisonRow
 from .analysis.compare import compare as compare
+from .analysis.daily import Daily as Daily
 from .analysis.evaluate import evaluate as evaluate
 from .analysis.losses import NestLoss as NestLoss
 from .analysis.simulate import Sample as Sample

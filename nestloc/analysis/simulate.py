@@ -11,20 +11,19 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from nestloc.analysis.daily import Daily, day_by_day
 from nestloc.analysis.evaluate import Assignments, evaluate
 from nestloc.analysis.losses import NestLoss, nest_losses
+from nestloc.analysis.states import ChainWalk
 from nestloc.options import Options, option, reject_unknown
 from nestloc.options.keywords import SimulationKeywords
 from nestloc.options.signatures import shows_keywords
-from nestloc.problem.arrays import Bools, Ints
 from nestloc.problem.failures import Independent
 from nestloc.problem.instance import Instance, joint_failures
-from nestloc.problem.joint_failures import IndependentGroups
 from nestloc.problem.options import ProblemOptions
-from nestloc.problem.plan import NO_NEST, Plan, plan_costs, service
+from nestloc.problem.plan import Plan, plan_costs
 
 FORMAT = 1
-_CELLS_PER_BATCH = 2_000_000
 _PANEL = "Simulation"
 
 
@@ -82,6 +81,10 @@ class Simulation(Sample):
     """What the loss of each single nest would cost, the dearest first."""
     zone_expected_cost: float | None = None
     """What the formula gives for `zone_stress`."""
+    daily: Daily | None = None
+    """The cost when no nest may pass its hours on any day. The other figures ignore that. None without capacity."""
+    daily_draws: int | None = None
+    """How many of the draws were dispatched for `daily`; 0 if every state of the nests was."""
 
     def to_dict(self) -> dict[str, Any]:
         """The content of simulation.json."""
@@ -99,7 +102,8 @@ def simulate(
 
     A history of outages is drawn from. Zones are a second sample, `zone_stress`, in which each nest keeps its own
     overall failure probability. If the instance has a `zone_failure_prob`, the chains are chosen for it. The keyword
-    `zone_failure_prob` changes only the draws, so it tests chains that were chosen without it.
+    `zone_failure_prob` changes only the draws, so it tests chains that were chosen without it. Under capacity, `daily`
+    is the cost with each day's visits shared among the working nests, none of them above its hours.
 
     >>> town = nestloc.example(43)
     >>> simulation = nestloc.simulate(town, nestloc.solve(town).nests, draws=2000, seed=1)
@@ -118,6 +122,7 @@ def simulate(
         if together != planned_for:
             grouped = joint_failures(instance, together, usable=plan.is_open)
         stress, stress_cost = _sample(instance, plan, grouped, chosen), plan_costs(instance, plan, grouped).total
+    daily, daily_draws = day_by_day(instance, plan, chosen.draws, chosen.seed) or (None, None)
     return Simulation(
         **vars(_sample(instance, plan, failures, chosen)),
         expected_cost=plan_costs(instance, plan, failures).total,
@@ -128,45 +133,16 @@ def simulate(
         zone_stress=stress,
         losses=nest_losses(instance, plan),
         zone_expected_cost=stress_cost,
+        daily=daily,
+        daily_draws=daily_draws,
     )
 
 
-def _draw(instance: Instance, failures: Independent, nests: Ints, random: "np.random.Generator", draws: int) -> Bools:
-    """Which nests are down: one row per nest, one column per draw."""
-    down = random.random((len(nests), draws)) < failures.alone[nests, None]
-    if isinstance(failures, IndependentGroups) and failures.out.any():
-        groups, group = np.unique(failures.group[nests], return_inverse=True)
-        down |= (random.random((len(groups), draws)) < failures.out[groups, None])[group]
-    elif (history := instance.places.outages) is not None:  # From the periods as they were read, not as merged.
-        periods = history.down[random.choice(len(history.weight), draws, p=history.weight / history.weight.sum())]
-        for column in history.columns_of_site[instance.site_of[nests]].T:
-            down |= periods[:, column].T & (column >= 0)[:, None]
-    return down
-
-
 def _sample(instance: Instance, plan: Plan, failures: Independent, options: SimulationOptions) -> Sample:
-    # Points with the same chain fare alike in every draw, so their costs are added up first.
-    chains, chain_of = np.unique(plan.chains, axis=0, return_inverse=True)
-    flights = [np.bincount(chain_of, cost) for cost in service(instance, plan).flight_cost.T]
-    crews, visits = np.bincount(chain_of, instance.crew_cost), np.bincount(chain_of, instance.visits)
-    nests, row_of_site = np.flatnonzero(plan.is_open), np.cumsum(plan.is_open) - 1
-
-    random = np.random.default_rng(options.seed)
-    costs = np.full(options.draws, instance.fixed_cost[plan.is_open].sum())
-    crew_visits = 0.0
-    batch = max(1, _CELLS_PER_BATCH // max(len(chains), len(nests)))
-    for start in range(0, options.draws, batch):
-        cost = costs[start : start + batch]
-        down = _draw(instance, failures, nests, random, len(cost))
-        unserved = np.ones((len(chains), len(cost)), dtype=bool)
-        for sites, flight in zip(chains.T, flights, strict=True):
-            if (sites == NO_NEST).all():
-                break
-            flies = unserved & ~down[row_of_site[sites]] & (sites != NO_NEST)[:, None]
-            cost += flight @ flies
-            unserved &= ~flies
-        cost += crews @ unserved
-        crew_visits += float(visits @ unserved.sum(axis=1))
+    walk, visits = ChainWalk(instance, plan), instance.visits
+    batches = [walk.outcomes(down) for down in walk.drawn(failures, options.draws, options.seed)]
+    costs = np.concatenate([batch.cost for batch in batches])
+    crew_visits = sum(batch.crew_visits.sum() for batch in batches)
     return Sample(
         mean_cost=float(costs.mean()),
         std_error=float(costs.std(ddof=1) / np.sqrt(options.draws)),

@@ -50,6 +50,7 @@ def simulate(
             print_json(simulation.to_dict())
         else:
             _print_samples(simulation, "Independent" if instance.places.outages is None else "As in the history")
+            _print_daily(simulation)
             _print_losses(simulation.losses)
 
 
@@ -74,6 +75,15 @@ def _print_samples(simulation: Simulation, title: str) -> None:
             for name, one in samples.items()
         ],
     )
+
+
+def _print_daily(simulation: Simulation) -> None:
+    if (daily := simulation.daily) is None:
+        return
+    solved = f"{simulation.daily_draws:,} of the draws" if simulation.daily_draws else "every state of the nests"
+    say(f"\nThose figures let a nest pass its hours. With the best dispatch within them, in {solved}:\n")
+    row = [money(daily.mean_cost), money(daily.std_error), percent(daily.crew_share), percent(daily.short_share)]
+    print_table(["", "Mean cost", "Standard error", "Visits by crews", "Nest-days short"], [["Day by day", *row]])
 
 
 def _print_losses(losses: list[NestLoss]) -> None:
