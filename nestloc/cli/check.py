@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from nestloc.cli import terminal
+from nestloc.cli.docks import dock_facts, show_docks
 from nestloc.cli.flags import Given, JsonFlag, PointsArgument, with_options
 from nestloc.errors import InfeasibleError
 from nestloc.messages import all_worded, as_flags, flag, worded
-from nestloc.output.wording import count
+from nestloc.output.wording import count, ends, span
+from nestloc.problem.arrays import Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import STATUSES
@@ -43,14 +45,14 @@ def _facts(instance: Instance, given: Given) -> dict[str, Any]:
     """The JSON document, but for its verdict."""
     places, options = instance.places, instance.options.as_json()
     defaults = ProblemOptions().as_json()
-    in_reach = np.diff(instance.reach.start)
-    statuses = instance.sites.status or ("candidate",) * len(instance.sites)
+    in_reach = _sites_in_reach(instance)
+    statuses = places.sites.status or ("candidate",) * len(places.sites)
     zones = {}
     if instance.airspace is not None:
         from nestloc.cli.no_fly import zone_facts
 
         zones = {"no_fly": zone_facts(instance)}
-        statuses = tuple(np.where(instance.forbidden, "forbidden", statuses).tolist())
+        statuses = tuple(np.where(instance.airspace.holds_site, "forbidden", statuses).tolist())
     return {
         "format": FORMAT,
         "tables": [asdict(table) for table in places.provenance],
@@ -59,17 +61,17 @@ def _facts(instance: Instance, given: Given) -> dict[str, Any]:
         "options": options,
         "defaults_used": [name for name in options if name not in given and options[name] == defaults.get(name)],
         "points": len(instance.points),
-        "sites": len(instance.sites),
+        "sites": len(places.sites),
         "depots": len(places.depots or ()),
         "sites_by_status": {status: statuses.count(status) for status in STATUSES if status in statuses},
         "visits_per_year": float(instance.points.visits_per_year.sum()),
         "by_site": {
-            name: [_finite(values.min()), _finite(values.max())]
+            name: ends(values)
             for name in ("radius", "failure_prob", "fixed_cost", "capacity_hours")
             if (values := getattr(instance, name)) is not None and values.size
         },
         "reach": {
-            "pairs": len(instance.reach),
+            "pairs": int(in_reach.sum()),
             "fewest_sites": int(in_reach.min()),
             "median_sites": float(np.median(in_reach)),
             "most_sites": int(in_reach.max()),
@@ -77,7 +79,17 @@ def _facts(instance: Instance, given: Given) -> dict[str, Any]:
             "points_with_one_site": int((in_reach == 1).sum()),
         },
         **zones,
+        **dock_facts(instance),
     }
+
+
+def _sites_in_reach(instance: Instance) -> Ints:
+    """By point. A site counts once, however many of its candidate nests reach the point."""
+    reach, sites = instance.reach, len(instance.places.sites)
+    if len(instance.sites) == sites:
+        return np.diff(reach.start)
+    pairs = np.unique(reach.point.astype(np.int64) * sites + instance.site_of[reach.site])
+    return np.bincount(pairs // sites, minlength=len(instance.points))
 
 
 def _show(facts: dict[str, Any]) -> None:
@@ -104,23 +116,30 @@ def _show(facts: dict[str, Any]) -> None:
 
         show_zones(facts["no_fly"])
 
-    reach = facts["reach"]
-    ranges = {name: " to ".join(dict.fromkeys(map(_figure, ends))) for name, ends in facts["by_site"].items()}
+    show_docks(facts)
+
+    reach, ranges = facts["reach"], {name: span(values) for name, values in facts["by_site"].items()}
+    nests, pairs, no_backup = [], f"{reach['pairs']:,}", reach["points_with_one_site"]
+    if candidates := facts.get("candidates"):
+        nests = [("Room at a site", span(candidates["room"])), ("Candidate nests", f"{candidates['nests']:,}")]
+        pairs += f" with a site, {candidates['pairs']:,} with a candidate nest"
+        no_backup = candidates["points_with_no_backup"]
     summary = [
-        ("Points", f"{facts['points']:,}, with {_figure(facts['visits_per_year'])} visits a year"),
+        ("Points", f"{facts['points']:,}, with {facts['visits_per_year']:,.10g} visits a year"),
         ("Sites", ", ".join(f"{number:,} {status}" for status, number in facts["sites_by_status"].items())),
+        *nests,
         ("Depots", f"{facts['depots']:,}"),
         ("Radius (km)", ranges["radius"]),
         ("Failure probability", ranges["failure_prob"]),
         ("Cost of a nest", ranges["fixed_cost"]),
         *([("Capacity (hours)", ranges["capacity_hours"])] if "capacity_hours" in ranges else []),
-        ("Pairs in reach", f"{reach['pairs']:,}"),
+        ("Pairs in reach", pairs),
         (
             "Sites per point",
             f"{reach['fewest_sites']:,} to {reach['most_sites']:,}, median {reach['median_sites']:g}",
         ),
         ("Points with no site", f"{reach['points_with_no_site']:,}"),
-        ("Points with no backup", f"{reach['points_with_one_site']:,}"),
+        ("Points with no backup", f"{no_backup:,}"),
     ]
     terminal.print_table(["", ""], summary, text_columns=2)
     terminal.say()
@@ -130,11 +149,3 @@ def _typed(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return flag(name if value else f"no_{name}")
     return f"{flag(name)} {value if isinstance(value, str) else format(value, '.12g')}"
-
-
-def _figure(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:,.10g}"
-
-
-def _finite(value: float) -> float | str:
-    return "inf" if np.isinf(value) else float(value)

@@ -25,7 +25,7 @@ def zone_facts(instance: Instance) -> dict[str, Any]:
         "affected": [
             _about(zone)
             | {"points": [instance.points.ids[i] for i in airspace.points_by_zone.get(zone, ())]}
-            | {"sites": [instance.sites.ids[j] for j in airspace.sites_by_zone.get(zone, ())]}
+            | {"sites": [instance.places.sites.ids[j] for j in airspace.sites_by_zone.get(zone, ())]}
             for zone in airspace.points_by_zone | airspace.sites_by_zone
         ],
     }

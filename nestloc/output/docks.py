@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.output.wording import count, percent
-from nestloc.problem.arrays import Floats, Ints
+from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.candidates import Candidates
 from nestloc.problem.capacity import visit_minutes
 from nestloc.problem.instance import Instance
@@ -70,6 +70,18 @@ def shared_sites(instance: Instance, plan: Plan) -> dict[int, list[int]]:
 def nests_at_site(instance: Instance, plan: Plan) -> Ints:
     """By nest: the open nests at its site."""
     return np.bincount(instance.site_of[plan.is_open], minlength=len(instance.places.sites))[instance.site_of]
+
+
+def pairs_within_room(instance: Instance) -> Bools:
+    """By pair of `reach`: whether its nest is among the most reliable that the site could hold for that point."""
+    reach, nests = instance.reach, instance.sites
+    if not isinstance(nests, Candidates):
+        return np.ones(len(reach), dtype=bool)
+    point_and_site = reach.point.astype(np.int64) * len(instance.places.sites) + nests.site[reach.site]
+    order = np.lexsort((instance.failure_prob[reach.site], point_and_site))
+    rank = np.empty(len(reach), dtype=np.int64)
+    rank[order] = np.arange(len(reach)) - np.searchsorted(point_and_site[order], point_and_site[order])
+    return rank < nests.room[reach.site]
 
 
 def shows_reach(instance: Instance) -> bool:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from nestloc.output.docks import pairs_within_room
 from nestloc.output.wording import count, money, percent
 from nestloc.problem.instance import Instance
 from nestloc.problem.joint_failures import IndependentGroups, OutageHistory
@@ -26,9 +27,11 @@ def failure_model_in_words(instance: Instance) -> str:
 
 
 def unavoidable_crew_cost(instance: Instance) -> float:
-    """What crews would still cost with a nest on every site, and no limit on the length of a chain."""
-    reach = instance.reach
-    return float(instance.crew_cost @ instance.failures.all_down(reach.point, reach.site, len(instance.points)))
+    """What crews would still cost with every site full of nests, and no limit on the length of a chain."""
+    reach, held = instance.reach, pairs_within_room(instance)
+    return float(
+        instance.crew_cost @ instance.failures.all_down(reach.point[held], reach.site[held], len(instance.points))
+    )
 
 
 def unavoidable_in_words(instance: Instance, crew_cost: float) -> str:

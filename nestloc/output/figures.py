@@ -8,10 +8,12 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.patches import Ellipse, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation, Transform
 
 from nestloc.errors import InputError
-from nestloc.output import style
+from nestloc.output import docks, style
 from nestloc.output.axes import add_legend, cost_axis, styled
+from nestloc.output.fonts import families_for
 from nestloc.output.scene import Scene, east_west_scale
 from nestloc.problem.arrays import Floats
 from nestloc.problem.instance import Instance
@@ -27,6 +29,7 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
 
     Level 1 is the first choice. After a point's last nest comes its crew, drawn to the nearest depot.
     The axes are in the instance's coordinates, and the nests are numbered in the order of `result.nests`.
+    Each type has its own colour, and the nests of one site stand side by side.
 
     >>> town = nestloc.example(43)
     >>> ax = nestloc.plot_plan(town, nestloc.solve(town), level=2)
@@ -43,7 +46,7 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
     if level == 1 and scene.reach.any():
         _draw_reach(ax, scene)
     _draw_assignments(ax, scene, int(level))
-    _draw_places(ax, scene)
+    _draw_places(ax, scene, _nest_looks(instance, plan))
     ax.margins(0.06)
     if instance.places.geographic:
         ax.set(xlabel="Longitude", ylabel="Latitude")
@@ -128,7 +131,20 @@ def _draw_assignments(ax: Axes, scene: Scene, level: int) -> None:
             )
 
 
-def _draw_places(ax: Axes, scene: Scene) -> None:
+def _nest_looks(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
+    """By open nest: its entry in the legend, and its colour."""
+    looks, types = [], instance.places.types
+    for j in np.flatnonzero(plan.is_open).tolist():
+        row, label = docks.type_row(instance, j), "Nest"
+        if types is not None and row is not None:
+            # A legend has one font, and reads a pair of dollar signs as mathematics.
+            names = (name for name in (types.label(row), types.ids[row]) if families_for(name) == families_for("Nest"))
+            label = "Nest: " + next(names, f"type {row + 1}").replace("$", r"\$")
+        looks.append((label, style.type_colour(row)))
+    return looks
+
+
+def _draw_places(ax: Axes, scene: Scene, looks: list[tuple[str, str]]) -> None:
     numbered = len(scene.nests) <= MOST_NUMBERED
     size = 150 if numbered else float(np.clip(5000 / len(scene.nests), 5, 50))
     rim: dict[str, Any] = {"edgecolor": "white", "lw": size / 200, "zorder": 4}
@@ -142,10 +158,22 @@ def _draw_places(ax: Axes, scene: Scene) -> None:
             label="Depot",
             **look,
         )
-    ax.scatter(scene.nests[:, 0], scene.nests[:, 1], s=size, color=style.INK, label="Nest", **rim)
+
+    def shifted(widths: float) -> Transform:
+        """A marker is the square root of its size wide, in points of 1/72 inch."""
+        if not widths:
+            return ax.transData
+        return ax.transData + ScaledTranslation(widths * size**0.5 / 72, 0, ax.figure.dpi_scale_trans)
+
+    for label, colour in dict.fromkeys(looks):
+        alike = np.array([look == (label, colour) for look in looks])
+        for k, shift in enumerate(np.unique(scene.shift[alike]).tolist()):
+            x, y = scene.nests[alike & (scene.shift == shift)].T
+            ax.scatter(x, y, s=size, color=colour, label=None if k else label, transform=shifted(shift), **rim)
+    ax.update_datalim(scene.nests)  # Shifted markers do not count towards the view.
     if not numbered:
         return
-    for number, (x, y) in enumerate(scene.nests, start=1):
+    for number, ((x, y), shift) in enumerate(zip(scene.nests, scene.shift.tolist(), strict=True), start=1):
         ax.text(
             x,
             y,
@@ -156,4 +184,5 @@ def _draw_places(ax: Axes, scene: Scene) -> None:
             va="center_baseline",
             zorder=6,
             clip_on=True,
+            transform=shifted(shift),
         )

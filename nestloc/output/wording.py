@@ -1,8 +1,9 @@
 """Figures and verdicts in words that need no training in optimisation."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from nestloc.problem.arrays import Floats
 from nestloc.problem.result import PlanStatus, Result, StoppedBy
 
 _STOPS: dict[StoppedBy | None, str] = {
@@ -31,6 +32,16 @@ def percent(share: float) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def ends(values: Floats) -> list[float | str]:
+    """The least and the greatest, as JSON can hold them."""
+    return ["inf" if math.isinf(value) else float(value) for value in (values.min(), values.max())]
+
+
+def span(values: Sequence[float | str]) -> str:
+    """`2 to 3.5`, or just `2` if the ends are the same."""
+    return " to ".join(dict.fromkeys(value if isinstance(value, str) else f"{value:,.10g}" for value in values))
 
 
 def verdict(result: Result) -> str:

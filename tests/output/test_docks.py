@@ -3,12 +3,14 @@
 import json
 from xml.etree import ElementTree
 
+import numpy as np
 import openpyxl
 import pytest
 
 from nestloc.analysis.evaluate import evaluate
 from nestloc.cli.summary import print_summary
 from nestloc.errors import InputError
+from nestloc.output.failures import unavoidable_crew_cost
 from nestloc.output.write import write
 from tests.analysis.towns import one_point
 from tests.output.docks import LARGE, NESTS, docks, planned
@@ -147,6 +149,13 @@ def test_the_summary_lists_types_reach_shared_sites_and_what_to_buy(capsys):
         f"{LARGE} 1 22,000.00 22,000.00",
         "The drone flies home to recharge during 100.0% of the visits that drones make. A visit takes up to 3 sorties.",
     } <= set(lines)
+
+
+@pytest.mark.parametrize(("room", "all_down"), [(1, [0.1, 0.1, 0.1**2]), (2, [0.1**2, 0.1**2, 0.1**4])])
+def test_the_crews_that_no_nest_can_spare_count_only_what_a_site_can_hold(room, all_down):
+    """Large nests fail least. With a radius of 2 km at S2, only P3 has both sites in reach."""
+    instance = docks(room=room, sites={"radius": np.array([np.nan, 2])})
+    assert unavoidable_crew_cost(instance) == pytest.approx(5 * 365 * 100 * sum(all_down))
 
 
 @pytest.mark.parametrize("change", [{"speed": 50}, {"visit_minutes": 1}])

@@ -1,4 +1,5 @@
 import dataclasses
+import io
 import math
 from xml.etree import ElementTree
 
@@ -15,6 +16,7 @@ from nestloc.output.figures import plot_convergence, plot_plan
 from nestloc.output.sweep_figure import plot_sweep
 from nestloc.output.wording import verdict
 from tests.analysis.towns import SITES, one_point, town, without_coordinates
+from tests.output.docks import planned
 
 BOTH = ["N1", "N2"]
 
@@ -43,6 +45,19 @@ def test_each_level_joins_a_point_to_who_serves_it(ax, level, served_from):
         line.tolist() for drawn in ax.collections if hasattr(drawn, "get_segments") for line in drawn.get_segments()
     ]
     assert lines == ([[[0, 0], served_from]] if served_from else [])
+
+
+def test_nests_of_one_site_stand_side_by_side_with_their_types_and_reach(ax):
+    plot_plan(*planned(), ax).figure.savefig(io.BytesIO())
+    labels = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert labels[-2:] == ["Nest: small", r"Nest: Large <b>\$\frac{\$"]
+    rings = [path.get_extents().intervalx for path in ax.collections[0].get_paths()]
+    assert np.allclose(rings, [[-2, 2], [-8, 8], [2, 6]])
+    numbers = np.array([text.get_transform().transform(text.get_position()) for text in ax.texts])
+    half = 150**0.5 / 72 * ax.figure.dpi / 2
+    assert np.allclose(numbers - ax.transData.transform([[0, 0], [0, 0], [4, 0]]), [[-half, 0], [half, 0], [0, 0]])
+    dots = [dot.get_offset_transform().transform(dot.get_offsets())[0] for dot in ax.collections[-3:]]
+    assert np.allclose(dots, numbers[[0, 2, 1]])
 
 
 def test_a_town_on_the_date_line_stays_in_one_piece(ax):
