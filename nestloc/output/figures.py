@@ -1,5 +1,6 @@
 """Figures like those of Gao and Yu (2026). Each draws on the given Axes, or a new one, and returns it."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -132,14 +133,17 @@ def _draw_assignments(ax: Axes, scene: Scene, level: int) -> None:
 
 
 def _nest_looks(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
-    """By open nest: its entry in the legend, and its colour."""
+    """By open nest: its entry in the legend, which says how many there are of its type, and its colour."""
     looks, types = [], instance.places.types
-    for j in np.flatnonzero(plan.is_open).tolist():
-        row, label = docks.type_row(instance, j), "Nest"
+    rows = [docks.type_row(instance, j) for j in np.flatnonzero(plan.is_open).tolist()]
+    bought = Counter(rows)
+    for row in rows:
+        label = "Nest"
         if types is not None and row is not None:
             # A legend has one font, and reads a pair of dollar signs as mathematics.
             names = (name for name in (types.label(row), types.ids[row]) if families_for(name) == families_for("Nest"))
-            label = "Nest: " + next(names, f"type {row + 1}").replace("$", r"\$")
+            name = next(names, f"type {row + 1}").replace("$", r"\$")
+            label = f"Nest: {name} ({bought[row]:,})"
         looks.append((label, style.type_colour(row)))
     return looks
 

@@ -50,7 +50,7 @@ def test_each_level_joins_a_point_to_who_serves_it(ax, level, served_from):
 def test_nests_of_one_site_stand_side_by_side_with_their_types_and_reach(ax):
     plot_plan(*planned(), ax).figure.savefig(io.BytesIO())
     labels = [text.get_text() for text in ax.get_legend().get_texts()]
-    assert labels[-2:] == ["Nest: small", r"Nest: Large <b>\$\frac{\$"]
+    assert labels[-2:] == ["Nest: small (2)", r"Nest: Large <b>\$\frac{\$ (1)"]
     rings = [path.get_extents().intervalx for path in ax.collections[0].get_paths()]
     assert np.allclose(rings, [[-2, 2], [-8, 8], [2, 6]])
     numbers = np.array([text.get_transform().transform(text.get_position()) for text in ax.texts])
