@@ -1,5 +1,6 @@
 """`nestloc sweep`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,7 +8,7 @@ import typer
 
 from nestloc.analysis.sweep.driver import Sweep, broke_down
 from nestloc.analysis.sweep.grid import Grid
-from nestloc.analysis.sweep.run import SweepRow
+from nestloc.analysis.sweep.run import SweepRow, along, cheapest_day_by_day, series
 from nestloc.analysis.sweep.table import sweep_sheet
 from nestloc.cli.deliver import prepare
 from nestloc.cli.flags import Given, JsonFlag, PointsArgument, with_options
@@ -76,6 +77,8 @@ def sweep(
 
     _print(planned, as_json)
     _require_a_plan(planned.runs)
+    if "headroom" in grid.vary:
+        _name_best_headroom(planned.runs, tell if as_json else say)
     if failed := sum(run.status == "failed" for run in planned.runs):
         warn(f"{count(failed, 'run')} failed, and will be tried again by the same command.")
     if broken := sum(broke_down(run.result) for run in planned.runs):
@@ -109,8 +112,13 @@ def _print(planned: Sweep, as_json: bool) -> None:
             "gap",
             "flown",
         ]
+        records = list(sweep_sheet(runs).records())
         say()
-        print_table(header, [_cells(row, options) for row in sweep_sheet(runs).records()], text_columns=0)
+        print_table(header, [_cells(row, options) for row in records], text_columns=0)
+        if rows := [_daily_cells(row, options) for row in records if row["daily_cost"] is not None]:
+            header = [*header[: len(options)], "average\nday", "day\nby day", "standard\nerror", "visits\nby crews"]
+            say("\nDay by day, with no nest above its hours:\n")
+            print_table(header, rows, text_columns=0)
 
 
 def _cells(row: dict[str, Any], options: list[str]) -> list[str]:
@@ -120,6 +128,20 @@ def _cells(row: dict[str, Any], options: list[str]) -> list[str]:
     costs = [money(row[name]) for name in ("construction", "flight", "manual", "total_cost")]
     shares = ["" if row[name] is None else f"{row[name]:z.2%}" for name in ("saving", "gap", "visits_flown")]
     return [*values, f"{row['nests']:,}", *costs, *shares]
+
+
+def _daily_cells(row: dict[str, Any], options: list[str]) -> list[str]:
+    costs = [money(row[name]) for name in ("total_cost", "daily_cost", "daily_std_error")]
+    return [*(f"{row[name]:,.10g}" for name in options), *costs, f"{row['daily_crew_share']:.2%}"]
+
+
+def _name_best_headroom(runs: list[SweepRow], write: Callable[[str], object]) -> None:
+    """For each setting of the other options."""
+    write("")
+    for members in series(along(runs, "headroom")).values():
+        if (best := cheapest_day_by_day(members)) and best.daily:
+            cost, error = money(best.daily.mean_cost), money(best.daily.std_error)
+            write(f"Cheapest day by day: {setting(best.varied)}, at {cost} (standard error {error}).")
 
 
 def _require_a_plan(runs: list[SweepRow]) -> None:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from nestloc.analysis.sweep.run import SweepRow, series
+from nestloc.analysis.sweep.run import SweepRow, along, series
 from nestloc.files import replacing
 from nestloc.output import style
 from nestloc.output.figures import MOST_NUMBERED, plot_convergence, plot_plan
@@ -40,17 +40,23 @@ def write_figures(instance: Instance, result: Result, folder: Path, suffix: str)
 def write_sweep_figure(runs: Sequence[SweepRow], path: Path) -> None:
     """A panel of the totals if there are several series, then one of the cost parts and nests for each series.
 
-    Where `max_nests` or `budget` varies, a last panel shows the share of visits flown.
+    Where `max_nests` or `budget` varies, a last panel shows the share of visits flown. Where `headroom` does, a
+    first one shows the cost day by day.
     """
     groups = series(runs)
     shown = groups if len(groups) <= _MOST_PANELS else {}
     limited = "max_nests" in runs[0].varied or "budget" in runs[0].varied
+    has_daily = "headroom" in runs[0].varied and any(run.daily for run in runs)
     needed = len(shown)
+    if has_daily:
+        needed += 1
     if len(groups) > 1:
         needed += 1
     if limited:
         needed += 1
     figure, panels = _page(needed, (7.5 if len(groups) == 1 else 6.2, 4.6))
+    if has_daily:
+        _title(plot_sweep(along(runs, "headroom"), panels.pop(0), daily=True), "Cost day by day")
     if limited:
         _title(plot_sweep(runs, panels.pop(), flown=True), "Share of visits flown")
     cost_panels = list(panels)

@@ -3,6 +3,7 @@ import csv
 import dataclasses
 import itertools
 import json
+import pickle
 import shutil
 import subprocess
 import sys
@@ -11,14 +12,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from nestloc import Instance, simulate, solve
 from nestloc.analysis.evaluate import evaluate
-from nestloc.analysis.sweep import sweep, worker
+from nestloc.analysis.sweep import local, sweep, worker
 from nestloc.analysis.sweep.run import Job
 from nestloc.analysis.sweep.store import SweepFolder
 from nestloc.analysis.sweep.worker import Worker
 from nestloc.errors import InfeasibleError, InputError
 from nestloc.messages import Message, named
 from nestloc.problem.options import ProblemOptions
+from nestloc.problem.places import NestTypes
 from nestloc_solvers import remote
 from tests.analysis.towns import SITES, one_point, town
 
@@ -182,8 +185,98 @@ def test_bad_options_are_refused_before_any_run(vary, options, message):
 def test_an_assumption_is_hashed_as_the_command_line_words_it(tmp_path):
     def stored_under(assumption):
         places = dataclasses.replace(town().places, assumptions=(assumption,))
-        return SweepFolder(tmp_path, places)._path(Job(ProblemOptions(), {}))
+        return stored_as(Instance(places, ProblemOptions(), {}), tmp_path)
 
     mentioning = stored_under(Message(f"2 points take their visits from {named('frequency')}."))
     assert mentioning == stored_under("2 points take their visits from --frequency.")
     assert mentioning != stored_under("3 points take their visits from --frequency.")
+
+
+def typed(instance, **columns):
+    types = NestTypes(ids=("small", "large"), source="types.csv", **{k: np.array(v) for k, v in columns.items()})
+    return Instance(dataclasses.replace(instance.places, types=types), instance.options, {})
+
+
+def stored_as(instance, folder):
+    return SweepFolder(folder, instance.places)._path(Job(instance.options, {}))
+
+
+def test_the_hash_tells_apart_what_batteries_and_types_depend_on(tmp_path):
+    def instances(minutes):
+        def build(**changes):
+            return one_point(points={"minutes": np.array([minutes])}, **changes)
+
+        return [
+            build(endurance=30),
+            build(endurance=30, recharge=5),
+            build(sites={"endurance": np.array([30.0, 30])}),
+            build(sites={"endurance": np.array([30.0, 30]), "recharge": np.array([5.0, 5])}),
+            build(capacity_hours=2, headroom=0.1),
+            typed(build(), endurance=[30.0, 40]),
+            typed(build(), endurance=[30.0, 41]),
+            typed(build(), capacity_hours=[2.0, 4]),
+            typed(build(sites={"types": (("small",), ())}), capacity_hours=[2.0, 4]),
+            typed(build(sites={"room": np.array([1.0, 2])}), capacity_hours=[2.0, 4]),
+        ]
+
+    paths = [stored_as(instance, tmp_path) for instance in instances(10.0) + instances(40.0)]
+    assert len(set(paths)) == len(paths)
+    short, long = (typed(one_point(points={"minutes": np.array([m])}), radius=[1.0, 2]) for m in (10.0, 40.0))
+    assert stored_as(short, tmp_path) == stored_as(long, tmp_path)  # No plan depends on the minutes here.
+
+
+@pytest.mark.parametrize(
+    ("instance", "name", "message"),
+    [
+        (one_point(), "headroom", "`headroom` has no effect without `capacity_hours`"),
+        (one_point(), "recharge", "`recharge` has no effect without `endurance`"),
+        (typed(one_point(), radius=[1.0, 2]), "speed", "`speed` has no effect"),
+        (typed(one_point(), radius=[1.0, 2]), "radius", "types.csv: every row has its own radius"),
+        (typed(one_point(), endurance=[30.0, 40], speed=[30.0, 40]), "speed", "every row has its own speed"),
+        (typed(one_point(), purchase_cost=[1.0, 2]), "fixed_cost", "every row has its own purchase_cost"),
+        (one_point(sites={"room": np.array([1.0, 2])}), "room", "every row has its own room"),
+        (typed(one_point(sites={"types": (("small",),) * 2}), radius=[1, np.nan]), "radius", "every nest has its own"),
+    ],
+)
+def test_an_option_that_would_change_nothing_is_refused(instance, name, message):
+    with pytest.raises(InputError, match=message):
+        sweep(instance, {name: [1 if name == "room" else 0.5]})
+
+
+@pytest.mark.parametrize(
+    ("instance", "vary"),
+    [
+        (one_point(), {"endurance": [4, 30], "visit_minutes": [5]}),
+        (one_point(endurance=6), {"speed": [20, 60]}),
+        (one_point(endurance=30, capacity_hours=0.06, min_levels=0, fixed_cost=100), {"recharge": [0, 60]}),
+        (typed(one_point(room=1, fixed_cost=100), radius=[0.6, 2]), {"room": [1, 2]}),
+        (typed(one_point(min_levels=0, fixed_cost=100), capacity_hours=[0.1, 0.2]), {"visit_minutes": [5, 60]}),
+    ],
+)
+def test_the_options_of_docks_can_be_varied(instance, vary, monkeypatch):
+    def in_this_process(function, jobs, processes):
+        yield from ((number, pickle.loads(function)(job)) for number, job in jobs.items())
+
+    monkeypatch.setattr(local, "run_locally", in_this_process)
+    runs = sweep(instance, vary, gap=0)
+    assert costs(runs) == pytest.approx([solve(instance.with_options(**run.varied), gap=0).total_cost for run in runs])
+    assert costs(runs)[0] != pytest.approx(costs(runs)[1])
+
+
+def test_each_run_under_capacity_has_its_cost_day_by_day_even_if_it_was_stored_without(tmp_path, monkeypatch):
+    instance, vary = town(size=8, capacity_hours=2, visit_minutes=30, levels=2, min_levels=0), {"headroom": [0, 0.4]}
+    runs = sweep(instance, vary, out=tmp_path, workers=1, gap=0.05)
+    for run, row in zip(runs, csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines()), strict=True):
+        plan = run.result
+        assert run.daily == simulate(instance.with_options(**run.varied), plan.nests, plan.assignments).daily
+        assert list(row)[-4:] == ["visits_flown", "daily_cost", "daily_std_error", "daily_crew_share"]
+        assert [float(cell) for cell in list(row.values())[-3:]] == pytest.approx(dataclasses.astuple(run.daily)[:3])
+    assert runs[0].daily != runs[1].daily
+
+    path = next((tmp_path / "runs").iterdir())
+    stored = json.loads(path.read_text())
+    del stored["daily"]
+    path.write_text(json.dumps(stored))
+    monkeypatch.setattr(remote, "_START", "raise SystemExit('not stored')")
+    again = sweep(instance, vary, out=tmp_path, gap=0.05)
+    assert [(run.reused, run.daily) for run in again] == [(True, run.daily) for run in runs]

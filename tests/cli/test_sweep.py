@@ -68,3 +68,18 @@ def test_ctrl_c_prints_and_keeps_the_finished_runs(town, tmp_path):
     assert {run["status"] for run in runs} == {"optimal"}
     assert len(list((tmp_path / "out" / "runs").iterdir())) >= len(runs)
     assert workers and not any(map(is_alive, workers))
+
+
+def test_the_best_headroom_is_named_and_charted(cli, town, tmp_path):
+    arguments = ["sweep", *town, "--vary", "headroom=0,0.3", "--capacity-hours", "1.2", "--visit-minutes", "30"]
+    arguments += ["--min-levels", "0", "--workers", "1", "--out", tmp_path / "out", "--figures", "svg"]
+    best = min(cli(*arguments, "--json").json["runs"], key=lambda run: run["daily"]["mean_cost"])
+    named = f"headroom {best['varied']['headroom']:g}"
+    assert f"Cheapest day by day: {named}, at {best['daily']['mean_cost']:,.0f}" in cli(*arguments).out
+    assert f"Best: {named}" in (tmp_path / "out" / "sweep.svg").read_text()
+
+
+@pytest.mark.parametrize("command", [["simulate", "--nests", "A,B,C"], ["sweep", "--vary", "levels=1"]])
+def test_the_speed_has_an_effect_with_a_battery(cli, town, command):
+    arguments = [command[0], *town, *command[1:], "--speed", "50"]
+    assert (cli(*arguments).code, cli(*arguments, "--endurance", "30").code) == (2, 0)

@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
-import numpy as np
-
+from nestloc.analysis.sweep.effect import require_effect
 from nestloc.analysis.sweep.grid import Grid
 from nestloc.analysis.sweep.run import Job, JobResult, JobResults, SweepRow, pickled_perform
 from nestloc.analysis.sweep.store import FORMAT, SweepFolder
@@ -20,18 +19,11 @@ from nestloc.methods.runtime.signals import postponed
 from nestloc.options.keywords import MethodKeywords, NumberOrInf
 from nestloc.options.method import APPLIES, MethodOptions, resolve
 from nestloc.options.signatures import shows_keywords
-from nestloc.problem.capacity import refuse_idle_hours
 from nestloc.problem.instance import Instance
-from nestloc.problem.no_fly.zones import refuse_without_zones
 from nestloc.problem.result import Result, StoppedBy
 
 _FILES = ("sweep.json", "sweep.csv", "sweep.png", "sweep.svg")
 """The charts are listed so that those of an earlier sweep are removed when its tables are replaced."""
-_OVERRIDING_COLUMN = dict.fromkeys(("purchase_cost", "install_cost", "salvage", "lifetime"), "fixed_cost")
-_OVERRIDING_COLUMN["manual_cost"] = "manual_cost_per_visit"
-_OVERRIDING_COLUMN["visit_minutes"] = "minutes"
-"""By option: the column that overrides it, besides the one of its own name."""
-_BY_POINT = ("manual_cost", "min_levels", "visit_minutes")
 
 
 @shows_keywords(MethodOptions)
@@ -50,6 +42,7 @@ def sweep(
     `vary={"flight_cost": [0.5, 1, 2]}, tie={"manual_cost": "10*flight_cost"}` gives three runs. One that is
     infeasible or crashes has no `result`, and a `message`. Runs go to `workers` local processes, or to the
     Dask `scheduler`. Each is passed to `callback`, and kept in the folder `out` for a later sweep to find.
+    Under capacity each also has its cost day by day.
 
     >>> rows = nestloc.sweep(nestloc.example(43), {"failure_prob": [0.1, 0.4]}, workers=1)
     >>> rows[0].result.total_cost < rows[1].result.total_cost
@@ -71,7 +64,6 @@ class Sweep:
         scheduler: str | None,
         method_options: Mapping[str, Any],
     ) -> None:
-        _refuse_overridden(instance, grid)
         if scheduler is not None and method_options.get("workers") is not None:
             raise InputError(
                 f"{named('workers')} has no effect with {named('scheduler')}: the cluster's own workers are used."
@@ -86,6 +78,7 @@ class Sweep:
             Job(dataclasses.replace(instance.options, **varied, **tied), method)  # type: ignore[arg-type]
             for varied, tied in self._values
         ]
+        require_effect(instance, grid, self._jobs[0].problem)
         self._places, self._scheduler = instance.places, scheduler
         self._folder = None if out is None else output_folder(out)
         if self._folder is not None:
@@ -159,20 +152,3 @@ def _one_thread(given: dict[str, Any]) -> dict[str, Any]:
     settled = resolve(given)
     method = {name: getattr(settled, name) for name in given if given[name] != "auto"} | {"method": settled.method}
     return method | ({"workers": 1} if "workers" in APPLIES[settled.method] else {})
-
-
-def _refuse_overridden(instance: Instance, grid: Grid) -> None:
-    """A column wins over an option, so varying an option that a full column overrides would change nothing."""
-    if instance.capacity_hours is None and "capacity_hours" not in grid.names:
-        refuse_idle_hours(grid.names)
-    if instance.airspace is None:
-        refuse_without_zones(grid.names)
-    for name in grid.names:
-        table = instance.points if name in _BY_POINT else instance.sites
-        for header in (name, _OVERRIDING_COLUMN.get(name, name)):
-            column = getattr(table, header, None)
-            if column is not None and not np.isnan(column).any():
-                raise InputError(
-                    f"{table.source}: every row has its own {header}, so varying {name} would change "
-                    "nothing. Remove that column, or empty some of its cells."
-                )

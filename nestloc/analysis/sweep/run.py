@@ -3,9 +3,10 @@
 import functools
 import pickle
 from collections.abc import Generator, Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
+from nestloc.analysis.daily import Daily, day_by_day
 from nestloc.errors import InfeasibleError, NestlocError
 from nestloc.messages import as_flags, worded
 from nestloc.problem.instance import Instance
@@ -15,6 +16,8 @@ from nestloc.problem.plan import crew_share, service
 from nestloc.problem.result import FORMAT, PlanStatus, Result, StoppedBy
 
 Values = dict[str, float]
+_DAILY_DRAWS = 2_000
+"""For each run's cost day by day, always from the seed 0. Higher: a smoother chart, and a longer run."""
 
 
 class Job(NamedTuple):
@@ -31,10 +34,15 @@ class JobResult(NamedTuple):
     result: Result | None = None
     message: str | None = None
     visits_flown: float | None = None
+    daily: Daily | None = None
 
     @classmethod
-    def of(cls, instance: Instance, result: Result) -> "JobResult":
-        return cls(result.status, result, None, 1 - crew_share(instance, service(instance, result.plan(instance))))
+    def of(cls, instance: Instance, result: Result, daily: Daily | None = None) -> "JobResult":
+        """`daily` is worked out unless it is given."""
+        plan = result.plan(instance)
+        if daily is None and (estimate := day_by_day(instance, plan, _DAILY_DRAWS)):
+            daily = estimate.daily
+        return cls(result.status, result, None, 1 - crew_share(instance, service(instance, plan)), daily)
 
 
 JobResults = Generator[tuple[int, JobResult], None, None]
@@ -64,6 +72,8 @@ class SweepRow:
     """Whether it was found in the sweep's folder, not solved again."""
     visits_flown: float | None = None
     """The share of all visits that drones make."""
+    daily: Daily | None = None
+    """The plan day by day, as in `simulate` with 2,000 draws. None without capacity."""
 
     def to_dict(self) -> dict[str, Any]:
         """A result's JSON form plus `varied`. With no plan, the same keys are there, and empty."""
@@ -86,6 +96,7 @@ class SweepRow:
             "varied": json_values(self.varied),
             "tied": json_values(self.tied),
             "visits_flown": self.visits_flown,
+            "daily": self.daily and asdict(self.daily),
         }
 
 
@@ -105,15 +116,15 @@ def perform(places: Places, job: Job) -> JobResult:
 
     try:
         result = solve(instance := Instance(places, job.problem, {}), **job.method)
+        if result.stopped_by is StoppedBy.INTERRUPT:
+            return JobResult(PlanStatus.FAILED, message="The run was interrupted.")
+        return JobResult.of(instance, result)
     except InfeasibleError as error:
         return JobResult(PlanStatus.INFEASIBLE, message=error.message)
     except NestlocError as error:
         return JobResult(PlanStatus.FAILED, message=error.message)
     except Exception as error:
         return JobResult(PlanStatus.FAILED, message=f"{type(error).__name__}: {error}")
-    if result.stopped_by is StoppedBy.INTERRUPT:
-        return JobResult(PlanStatus.FAILED, message="The run was interrupted.")
-    return JobResult.of(instance, result)
 
 
 def pickled_perform(places: Places) -> bytes:
@@ -127,3 +138,14 @@ def series(runs: Iterable[SweepRow]) -> dict[tuple[tuple[str, float], ...], list
     for run in runs:
         groups.setdefault(tuple(run.varied.items())[1:], []).append(run)
     return groups
+
+
+def along(runs: Iterable[SweepRow], option: str) -> list[SweepRow]:
+    """The same runs, as if this option had been the first to be varied."""
+    return [replace(run, varied={option: run.varied[option]} | run.varied) for run in runs]
+
+
+def cheapest_day_by_day(runs: Iterable[SweepRow]) -> SweepRow | None:
+    """None if no run has such a cost."""
+    costed = [(run.daily.mean_cost, run) for run in runs if run.daily is not None]
+    return min(costed, key=lambda pair: pair[0])[1] if costed else None

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from nestloc.analysis.daily import Daily
 from nestloc.analysis.sweep.run import Job, JobResult, message_for_files
 from nestloc.errors import InputError, NestlocError
 from nestloc.files import output_folder, write_json
@@ -44,6 +45,8 @@ class SweepFolder:
                 "result": result,
                 "message": message_for_files(outcome.message),
             }
+            if outcome.daily is not None:
+                answer["daily"] = dataclasses.asdict(outcome.daily)
             if outcome.message is not None:
                 answer["message_parts"] = Message(outcome.message).as_json()
             write_json(self._path(job), {"format": FORMAT, "question": self._inputs(job), **answer})
@@ -70,12 +73,16 @@ class SweepFolder:
             return JobResult(PlanStatus.INFEASIBLE, message=Message.from_json(parts))
         result, instance = parse_result(stored["result"], path), Instance(self._places, job.problem, {})
         costs = check_plan(instance, result.plan(instance), result.total_cost)
-        return JobResult.of(instance, dataclasses.replace(result, costs=costs))
+        daily = None
+        if "daily" in stored:  # Earlier releases stored none.
+            daily = Daily(*(float(stored["daily"][entry.name]) for entry in dataclasses.fields(Daily)))
+        return JobResult.of(instance, dataclasses.replace(result, costs=costs), daily)
 
     def _inputs(self, job: Job) -> dict[str, Any]:
         method = {name: str(value) for name, value in job.method.items() if name != "workers"}
         inputs = {"places": self._digest, "problem": job.problem.as_json(), "method": method}
-        if job.problem.capacity_hours is not None or self._places.sites.capacity_hours is not None:
+        sources = (job.problem, self._places.sites, self._places.types)
+        if any(getattr(one, name, None) is not None for one in sources for name in ("capacity_hours", "endurance")):
             inputs["minutes"] = _digest(self._places.points.minutes)
         if job.problem.zone_failure_prob is not None:
             inputs["zones"] = _digest(self._places.sites.zones)

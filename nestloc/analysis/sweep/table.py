@@ -17,6 +17,7 @@ _FIGURES = (
     "gap",
     "seconds",
 )
+_DAILY = ("daily_cost", "daily_std_error", "daily_crew_share")
 
 
 def sweep_sheet(runs: Sequence[SweepRow]) -> Sheet:
@@ -26,9 +27,9 @@ def sweep_sheet(runs: Sequence[SweepRow]) -> Sheet:
         first = next((run.result.total_cost for run in members if run.result), 0.0)
         for run in members:
             values, message = (run.varied | run.tied).values(), message_for_files(run.message)
-            rows.append([*values, run.status, *_figures(run, first), message, run.visits_flown])
+            rows.append([*values, run.status, *_figures(run, first), message, run.visits_flown, *_daily(run)])
     options = [*runs[0].varied, *runs[0].tied] if runs else []
-    return Sheet([*options, "status", *_FIGURES, "message", "visits_flown"], rows)
+    return Sheet([*options, "status", *_FIGURES, "message", "visits_flown", *_DAILY], rows)
 
 
 def _figures(run: SweepRow, first: float) -> list[Any]:
@@ -37,3 +38,9 @@ def _figures(run: SweepRow, first: float) -> list[Any]:
     costs, saving = result.costs, 1 - result.total_cost / first if first else None
     parts = [costs.construction, costs.flight, costs.manual, result.total_cost]
     return [len(result.nests), *parts, saving, result.lower_bound, result.gap, result.seconds]
+
+
+def _daily(run: SweepRow) -> list[Any]:
+    if (daily := run.daily) is None:
+        return [None] * len(_DAILY)
+    return [daily.mean_cost, daily.std_error, daily.crew_share]
