@@ -19,7 +19,7 @@ INTRODUCTION = """# API reference
 `python docs/make_api.py` generates this page from the docstrings. [Python](python.md) is the short guide.
 The examples assume `import nestloc`, and the tests run them."""
 SECTIONS = {
-    "Instances": "read from_arrays from_distance_matrix example Instance ProblemOptions",
+    "Instances": "read from_arrays from_distance_matrix example example_types Instance ProblemOptions",
     "The parts of an instance": "Places Table Points Sites Reach",
     "Solving": "solve Result PlanStatus StoppedBy Costs Plan Round compare ComparisonRow",
     "Questions about a plan": "evaluate simulate Simulation Sample Daily NestLoss sweep SweepRow",

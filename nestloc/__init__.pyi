@@ -41,4 +41,5 @@ from .reading.arrays import from_distance_matrix as from_distance_matrix
 from .reading.read import read as read
 from .reading.results import load_result as load_result
 from .synthetic import example as example
+from .synthetic import example_types as example_types
 from .version import __version__ as __version__

@@ -110,6 +110,20 @@ def example_folder(size: int) -> Path:
     return Path(installed.submodule_search_locations[0]) / checkout.name
 
 
+def example_files() -> list[Path]:
+    """Every bundled table."""
+    return [*(path for size in EXAMPLE_SIZES for path in example_folder(size).glob("*.csv")), example_types()]
+
+
+def example_types() -> Path:
+    """The path of a bundled table of three types of nest, for `types=`. It is synthetic: no vendor's figures.
+
+    >>> nestloc.example(43, types=nestloc.example_types()).places.types.ids
+    ('small', 'medium', 'large')
+    """
+    return example_folder(EXAMPLE_SIZES[0]).with_name("synthetic-types.csv")
+
+
 @shows_keywords(ReadOptions, ProblemOptions)
 def example(size: int = 117, *, unequal: bool = False, **problem_options: Unpack[ExampleKeywords]) -> Instance:
     """A bundled synthetic town of 43, 117 or 285 points.

@@ -20,7 +20,7 @@ from nestloc.output.options import OutputOptions
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
-from nestloc.synthetic import example, example_folder
+from nestloc.synthetic import example, example_files, example_folder, example_types
 
 
 @with_options(ReadOptions, ProblemOptions, MethodOptions, WorkloadOptions, OutputOptions)
@@ -36,15 +36,17 @@ def solve(points: PointsArgument, given: Given, as_json: JsonFlag = False, out: 
 def demo(
     given: Given,
     size: Annotated[int, typer.Option(metavar="N", help="Points in the example: 43, 117 or 285.")] = 117,
+    types: Annotated[bool, typer.Option("--types", help="Choose among three synthetic types of nest.")] = False,
     as_json: JsonFlag = False,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Write the result files here.")] = Path("nestloc-demo"),
 ) -> None:
     """Solve a bundled synthetic town, and write its map and its input files."""
-    instance = example(size, **ProblemOptions.pick(given))
+    instance = example(size, types=example_types() if types else None, **ProblemOptions.pick(given))
     resolve(MethodOptions.pick(given))
     prepare(given, out, instance)
-    _copy_example(size, out)
-    tell(f"A synthetic town of {size} points. Its input is in {out / 'points.csv'} and depots.csv.\n")
+    _copy_example(size, types, out)
+    others = ", depots.csv and types.csv" if types else " and depots.csv"
+    tell(f"A synthetic town of {size} points. Its input is in {out / 'points.csv'}{others}.\n")
     _solve_and_deliver(instance, given, as_json, out)
 
 
@@ -58,12 +60,14 @@ def _solve_and_deliver(instance: Instance, given: Given, as_json: bool, out: Pat
         raise typer.Exit(130)
 
 
-def _copy_example(size: int, out: Path) -> None:
+def _copy_example(size: int, types: bool, out: Path) -> None:
     """The copies replace those of another example, but never a user's own files."""
-    names = ("points.csv", "depots.csv", "sites.csv")
+    files = {name: example_folder(size) / name for name in ("points.csv", "depots.csv", "sites.csv")}
+    if types:
+        files["types.csv"] = example_types()
+    names, ours = list(files), {path.read_bytes() for path in example_files()}
     for name in names:
-        ours = {path.read_bytes() for path in example_folder(size).parent.glob(f"*/{name}")}
         if (out / name).is_file() and (out / name).read_bytes() not in ours:
             raise InputError(f"{out / name}: the demo would overwrite this file. Choose another folder with --out.")
     require_replaceable(out, names)
-    write_together(out, names, lambda drafts: [shutil.copyfile(example_folder(size) / n, drafts / n) for n in names])
+    write_together(out, names, lambda drafts: [shutil.copyfile(files[name], drafts / name) for name in names])

@@ -67,7 +67,7 @@ class Session:
             case {"do": "stop"}:
                 self._stop()
             case {"do": "example", "size": int(size)}:
-                self._go(Step("Open the demo town", intake.example(size, self.store)))
+                self._go(Step("Open the demo town", intake.example(size, bool(command.get("types")), self.store)))
             case {"do": "files", "files": [_, *_] as files}:
                 await self._add_files([self._upload(entry) for entry in files])
             case {"do": "switch", "nests": list(nests)}:

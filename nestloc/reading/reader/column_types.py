@@ -1,7 +1,7 @@
 """The types of column: what their cells hold, and in which units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from nestloc.reading.values import units, weather
@@ -15,6 +15,8 @@ class ColumnType:
     """What a bare number is in."""
     units: Mapping[str, Any] = field(default_factory=dict)
     """The units that a header or a cell may name, and what each is worth."""
+    in_menus: str = ""
+    """The names by which the page offers a role in a certain unit. `{}` stands for the role."""
 
 
 _PERIODS = (
@@ -49,19 +51,25 @@ _MONEY_PER_KM = units.CURRENCIES | {
 TEXT = ColumnType("text")
 YES_OR_NO = ColumnType("yes or no")
 COUNT = ColumnType("whole number")
-PROBABILITY = ColumnType("probability", units=units.SHARE)
+PROBABILITY = ColumnType("probability", units=units.SHARE, in_menus="{}_percent {}_share")
 WEIGHT = ColumnType("number", units=units.SHARE)
 MONEY = ColumnType("number", "money", units.MONEY_IN_HEADERS)
 YEARLY_MONEY = ColumnType("number", "money a year", _YEARLY_MONEY)
-MONEY_PER_KM = ColumnType("number", "money per km", _MONEY_PER_KM)
-SPEED = ColumnType("number", "km/h", _SPEEDS)
+MONEY_PER_KM = ColumnType("number", "money per km", _MONEY_PER_KM, "{}_per_mile")
+SPEED = ColumnType("number", "km/h", _SPEEDS, "{}_kph {}_m_per_s {}_mph")
 MINUTES = ColumnType("number", "minutes", units.MINUTES)
+BATTERY_MINUTES = replace(MINUTES, in_menus="{}_minutes {}_hours")
 HOURS = ColumnType("number", "hours", units.HOURS)
 YEARS = ColumnType("number", "years", units.YEARS)
-KM = ColumnType("number", "km", units.KM)
-DISTANCE = ColumnType("distance", "km", units.KM)
+KM = ColumnType("number", "km", units.KM, "{}_km {}_m")
+DISTANCE = ColumnType("distance", "km", units.KM, "{}_km {}_m")
 ANGLE = ColumnType("other", "degrees", units.SYSTEMS)
-FREQUENCY = ColumnType("other", "visits in a period", _PERIODS)
+FREQUENCY = ColumnType(
+    "other",
+    "visits in a period",
+    _PERIODS,
+    "visits_per_year visits_per_month visits_per_week visits_per_day interval_days",
+)
 TIME = ColumnType("other", "date or time", weather.CLOCKS)
 WIND = ColumnType("other", "m/s, km/h, mph or kn", weather.WIND_KEYS)
 RAIN = ColumnType("other", "mm, cm or in", weather.RAIN_KEYS)

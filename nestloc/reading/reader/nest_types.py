@@ -16,6 +16,8 @@ from nestloc.reading.tables.cells import shown, text_of
 from nestloc.reading.values.numbers import MISSING, plain
 
 _SEPARATOR = re.compile("[|｜]")
+_ONE_NUMBER = re.compile(r"\D{0,4}\d[\d., ']*\D*")
+_CAUTIONS = {"radius": "A radius is one way. ", "endurance": "An endurance leaves out the reserve. "}
 
 
 def read_types(context: Context) -> NestTypes:
@@ -81,19 +83,23 @@ def _id_field(table: OpenTable) -> Field:
 def _refuse_headers_of_a_quote(table: OpenTable) -> None:
     """A quote's range or flight time may not be what the model means by it, so the user must say."""
     likely: dict[str, str] = {}
-    for role in numeric_roles("types"):
+    columns = zip(table.cells.headers, table.cells.columns, strict=True)
+    numeric = [header for header, cells in columns if any(_ONE_NUMBER.fullmatch(text_of(cell)) for cell in cells)]
+    for role in reversed(numeric_roles("types")):  # An `installation price` is then no purchase cost.
         if table.is_settled(role) or table.fields(role):
             continue
-        for header in table.cells.headers:
+        for header in numeric:
             is_free = not table.has_role(header) and header not in likely.values()
             if is_free and any(word in key_of(header) for word in keys_of(ROLES[role].in_quotes)):
                 likely.setdefault(role, header)
     if table.fields("fixed_cost"):
         likely.pop("purchase_cost", None)
     if likely:
+        likely = dict(reversed(likely.items()))
+        caution = "".join(_CAUTIONS.get(role, "") for role in likely)
         guesses = "; ".join(f"'{header}' looks like {role}" for role, header in likely.items())
         raise table.error(
-            f"not every column is understood: {guesses}. If so, give {table.options_for(likely)}. "
+            f"not every column is understood: {guesses}. {caution}If that fits, give {table.options_for(likely)}. "
             f"To leave them aside, give {table.options_for(dict.fromkeys(likely, 'none'))}."
         )
 

@@ -5,7 +5,7 @@ import difflib
 import numpy as np
 
 from nestloc.errors import InputError
-from nestloc.messages import advised, flag, given, named
+from nestloc.messages import Message, advised, given, named
 from nestloc.problem.arrays import Floats
 from nestloc.reading.reader import quantities
 from nestloc.reading.reader.context import Context, assignments, listing
@@ -39,9 +39,8 @@ def read_visits(table: OpenTable, categories: tuple[str, ...] | None) -> Floats:
         context.warn(f"{_OPTION} is not used, since every point in {table.source} has its own.")
     elif rates:
         visits = np.where(empty, _by_category(table, categories, rates), visits)
-        # A stored sweep's hash covers the assumptions, so this one keeps its released wording for every reader.
-        option = flag("frequency")
-        context.assumptions.append(f"{empty.sum():,} of {len(table):,} points take their visits from {option}.")
+        assumption = f"{empty.sum():,} of {len(table):,} points take their visits from {_OPTION}."
+        context.assumptions.append(Message(assumption))
 
     if (lacking := np.flatnonzero(np.isnan(visits))).size:
         if rates and categories:

@@ -60,7 +60,9 @@ _THOUSANDS = _spelt((1e3, "1000 1000s x1000 000 000s"), (1e4, "10000 10k"))
 MONEY_IN_HEADERS = MONEY | _THOUSANDS | _with_currencies(_THOUSANDS)
 SHARE = _spelt((0.01, "% pct percent"), (0.001, "‰ permille"), (1.0, "share fraction"))
 YEARS = _spelt((1.0, "year years yr yrs y 年"), (1 / 12, "month months 月 个月"))
-MINUTES = _spelt((1.0, "min mins minute minutes 分 分钟"), (60.0, "h hour hours 小时"), (1 / 60, "s sec seconds 秒"))
+MINUTES = _spelt(
+    (1.0, "min mins minute minutes 分 分钟"), (60.0, "h hr hrs hour hours 小时"), (1 / 60, "s sec seconds 秒")
+)
 HOURS = _spelt((1.0, "h hr hrs hour hours 小时"), (1 / 60, "min mins minute minutes 分钟"))
 SYSTEMS = _spelt(
     ("wgs84", "wgs84 wgs 84 4326 epsg4326 cgcs2000"),

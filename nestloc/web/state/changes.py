@@ -11,7 +11,7 @@ from nestloc.reading.edits import Edits, read_edits
 from nestloc.reading.reader.headers import match_header
 from nestloc.reading.reader.roles import ROLES
 from nestloc.web.state.fields import checked, in_words
-from nestloc.web.state.inputs import Inputs
+from nestloc.web.state.inputs import TABLES, Inputs
 from nestloc.web.state.intake import without_file
 
 _NEW = {"sites": "New site", "depots": "New depot", "zones": "Drawn zone"}
@@ -55,8 +55,15 @@ def remedy_in_words(values: Mapping[str, Any]) -> str:
     return words[:1].upper() + words[1:]
 
 
+def dropped_files(remedy: Mapping[str, Any]) -> dict[str, None]:
+    """The part of a remedy that removes files."""
+    return {role: None for role, value in remedy.items() if role in TABLES and value is None}
+
+
 def _in_words(name: str, value: Any) -> str:
     noun = label(name).lower()
+    if value is None and name in TABLES:
+        return f"remove the {'no-fly zones' if name == 'no_fly' else name}"
     if value is None:
         return "remove all edits" if name == "edits" else f"drop {noun}"
     if value is True:
@@ -76,7 +83,11 @@ def _remedied(inputs: Inputs, values: Mapping[str, Any]) -> Inputs:
     """As `messages.Remedy` says: a list adds to what is there, in place of the lines that it contradicts."""
     if "edits" in values:
         inputs = _without_idle_zone_options(replace(inputs, edits=Edits()))
-    options = checked({name: value for name, value in values.items() if name != "edits"})
+    dropped = dropped_files(values)
+    for file in inputs.files:
+        if file.role in dropped:
+            inputs = _without_idle_zone_options(without_file(inputs, file.role, file.name))
+    options = checked({name: value for name, value in values.items() if name not in ("edits", *dropped)})
     for name, value in values.items():
         if isinstance(value, list):
             lines = [*inputs.options.get(name, []), *(options[name] or [])]

@@ -31,6 +31,8 @@ def side_by_side(plans: Sequence[Solved]) -> dict[str, Any]:
         least = min(plan.costs.total for plan in plans)
         extra = [plan.costs.total - least for plan in plans]
         figures.insert(1, ["Above the cheapest", *(f"+{money(more)}" if more >= 0.005 else "–" for more in extra)])
+    for id_ in dict.fromkeys(id_ for plan in plans for id_ in plan.types):
+        figures.append([f"Type {id_}", *(f"{plan.types.get(id_, 0):,}" if plan.types else "–" for plan in plans)])
     held = [set(map(_key, plan.nests)) for plan in plans]
     nests = {_key(nest): nest for plan in plans for nest in plan.nests}
     differing = [key for key in nests if not all(key in own for own in held)]

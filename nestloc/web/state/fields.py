@@ -14,7 +14,7 @@ from nestloc.options.method import MethodOptions
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.reader.context import assignments
-from nestloc.reading.reader.roles import TABLES
+from nestloc.reading.reader.roles import ROLES, TABLES
 
 _HEADINGS: dict[type[Options], str] = {
     ProblemOptions: "Costs and limits",
@@ -29,12 +29,7 @@ GROUP = {name: group for group in _HEADINGS for name in group.specs() if name no
 _MAIN = {"radius": (0.25, 6, 0.05), "failure_prob": (0, 0.6, 0.01), "levels": (1, 5, 1)}
 _MAIN |= dict.fromkeys(("max_nests", "min_levels", "capacity_hours", "time_limit"), ())  # type: ignore[arg-type]
 """Those that are always in sight, with the ends and the step of a slider."""
-_UNITS = {"KM": "km", "M": "m", "SECONDS": "s", "HOURS": "h"}
-_WITH_UNIT = {
-    "frequency": ("visits_per_year", "visits_per_month", "visits_per_week", "visits_per_day", "interval_days"),
-    "failure_prob": ("failure_prob_percent", "failure_prob_share"),
-    **{role: (f"{role}_km", f"{role}_m") for role in ("radius", "depot_distance", "distance", "length")},
-}
+_UNITS = {"KM": "km", "M": "m", "SECONDS": "s", "HOURS": "h", "MIN": "min"}
 _WORDS = {"solver": r"[\w-]+", "crs": r"[\w :-]+"}
 """On the command line these may hold a path. From a page or an archive they may only be a name or a code."""
 
@@ -64,7 +59,7 @@ def definitions() -> list[dict[str, Any]]:
 def column_roles(table: str) -> list[str]:
     """What a column of a table can be read as. The points may be the sites as well."""
     roles = dict.fromkeys(TABLES[table] + (TABLES["sites"] if table == "points" else ()))
-    return [choice for role in roles for choice in (role, *_WITH_UNIT.get(role, ()))]
+    return [choice for role in roles for choice in (role, *ROLES[role].type.in_menus.replace("{}", role).split())]
 
 
 def checked(given: Mapping[str, Any]) -> dict[str, Any]:

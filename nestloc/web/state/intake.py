@@ -15,14 +15,19 @@ from nestloc.reading.options import ReadOptions
 from nestloc.reading.scenario import RIVALS, parse_scenario
 from nestloc.reading.tables.cells import TABLE_NAMES
 from nestloc.reading.tables.encoding import read_bytes
-from nestloc.synthetic import EXAMPLE_SIZES, example_folder
+from nestloc.synthetic import example_files, example_folder, example_types
 from nestloc.web.state.fields import FILE_OPTIONS, checked
 from nestloc.web.state.inputs import PART, TABLES, File, Inputs, is_part, parts_of, takes_several
 from nestloc.web.state.store import Store, safe_name
 
 EDITS, SCENARIO, ARCHIVE = "edits", "scenario", "archive"
 """The roles of an upload that is no table."""
-_OTHER_NAMES = {"no_fly": ("nofly", "no fly", "airspace"), "sites": ("candidate",), "distances": ("matrix",)}
+_OTHER_NAMES = {
+    "no_fly": ("nofly", "no fly", "airspace"),
+    "sites": ("candidate",),
+    "distances": ("matrix",),
+    "types": ("catalog", "quote"),
+}
 
 Fetch = Callable[[Path], bytes | None]
 """The content of a file that a scenario names; None if it is not to be had. Only this ever turns a path into data."""
@@ -79,15 +84,15 @@ def from_disk(points: Path, given: Mapping[str, Any], store: Store) -> Inputs:
     return from_options(points, given, fetch, store, "no such file. Check the name and the folder.")
 
 
-def example(size: int, store: Store) -> Inputs:
+def example(size: int, with_types: bool, store: Store) -> Inputs:
     folder = example_folder(size)
-    return from_disk(folder / "points.csv", {"depots": folder / "depots.csv"}, store)
+    tables = {"depots": folder / "depots.csv"} | ({"types": example_types()} if with_types else {})
+    return from_disk(folder / "points.csv", tables, store)
 
 
 @functools.cache
 def example_digests() -> set[str]:
-    paths = [path for size in EXAMPLE_SIZES for path in example_folder(size).glob("*.csv")]
-    return {hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
+    return {hashlib.sha256(path.read_bytes()).hexdigest() for path in example_files()}
 
 
 def with_uploads(inputs: Inputs, uploads: Sequence[File], store: Store) -> Inputs:

@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -32,6 +33,8 @@ class Solved:
     is_optimal: bool
     visits_flown: float
     nests: tuple[Nest, ...]
+    types: Mapping[str, int]
+    """How many nests there are of each type, if there are types."""
     seconds: float = field(compare=False)
     packed: bytes = field(compare=False)
 
@@ -39,7 +42,8 @@ class Solved:
     def of(cls, inputs: Inputs, result: Result, visits_flown: float, nests: tuple[Nest, ...]) -> "Solved":
         packed = zlib.compress(json.dumps(result.to_dict()).encode(), 1)
         is_optimal = result.status == "optimal"
-        return cls(inputs, result.costs, result.gap, is_optimal, visits_flown, nests, result.seconds, packed)
+        types = Counter(nest["type"] for nest in (result.placed or {}).values() if nest.get("type") is not None)
+        return cls(inputs, result.costs, result.gap, is_optimal, visits_flown, nests, types, result.seconds, packed)
 
     def result(self) -> Result:
         return Result.from_dict(json.loads(zlib.decompress(self.packed)))

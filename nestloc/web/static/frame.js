@@ -43,7 +43,7 @@ for (const way of ["undo", "redo"]) byId(way).onclick = () => send({ do: way });
 byId("keep").onclick = async () => (await send({ do: "keep", name: "" })) && showTab("compare");
 byId("download").onclick = download;
 for (const choice of document.querySelectorAll("[data-example]")) {
-  choice.onclick = () => send({ do: "example", size: +choice.dataset.example });
+  choice.onclick = () => send({ do: "example", size: +choice.dataset.example, types: "types" in choice.dataset });
 }
 document.addEventListener("keydown", (event) => {
   const isTyping = event.target.matches("textarea, [type=text], [type=search], [type=number], dialog *");

@@ -53,14 +53,24 @@ function takenOver(map) {
   ));
   return {
     lines: { name: "Taken over", key: "━", colour: colours.crew, absent: !ways.length, ...joined(ways, { color: colours.crew, width: 2.2 }) },
-    off: marks("Switched off", "⊗", nests.map((j) => map.nests.at[j]), colours.crew, "circle-x-open", 27, 3),
+    off: marks("Switched off", "⊗", nests.map((j) => map.nests.drawnAt[j]), colours.crew, "circle-x-open", 27, 3),
   };
+}
+
+/** Where each nest's badge is. Those of one site stand side by side, so this changes with the zoom. */
+function badges(map, traces) {
+  const at = [...map.nests.at];
+  for (const { meta, customdata, x, y } of traces) {
+    if (meta === "nests") customdata.forEach((j, k) => (at[j] = [x[k], y[k]]));
+  }
+  return at;
 }
 
 /** All the layers, bottom first. `own` are those of the plan. */
 export function arrange(planMap, own, view) {
   const { map } = planMap;
   const project = (at) => planMap.project(at);
+  map.nests.drawnAt = badges(map, own);
   const { lines, off } = takenOver(map);
   const { here = [], there = [] } = (state.step.isShown && state.contrast) || {};
   const corners = state.corners ?? [];

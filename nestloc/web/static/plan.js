@@ -16,7 +16,7 @@ function showCard(id, name, otherwise = "") {
 }
 
 async function find(line) {
-  if (line.dataset.nest) await select(state.view.nests[line.dataset.nest]);
+  if (line.dataset.nest) await select(state.view.nests[line.dataset.nest].site);
   if (state.view.map) planMap.find(line);
 }
 

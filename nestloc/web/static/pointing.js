@@ -16,15 +16,15 @@ function clickAt(x, y, near) {
   const at = [view.x[0] + (x / view.width) * (view.x[1] - view.x[0]), view.y[1] - (y / view.height) * (view.y[1] - view.y[0])];
   const pixelsTo = (position) => Math.hypot(...pixelOf(position, view).map((part, axis) => part - [x, y][axis]));
   const sites = planMap.map.sites.at;
-  const nearest = (rows, limit) => {
+  const nearest = (positions, limit) => {
     let [best, least] = [-1, limit];
-    for (const j of rows) if (pixelsTo(sites[j]) < least) [best, least] = [j, pixelsTo(sites[j])];
+    for (const [j, position] of positions.entries()) if (pixelsTo(position) < least) [best, least] = [j, pixelsTo(position)];
     return best;
   };
-  const nests = state.view.nests ?? [];
+  const nests = planMap.map.nests.drawnAt ?? [];
   const covering = nearest(nests, NEST_PIXELS);
   useTool({
-    at, site: covering < 0 ? nearest(sites.keys(), near) : covering, nest: nearest(nests, near + NEST_PIXELS),
+    at, site: covering < 0 ? nearest(sites, near) : state.view.nests[covering].site, nest: nearest(nests, near + NEST_PIXELS),
     isAt: (position) => pixelsTo(position) < NEAR_PIXELS.pointer,
   });
 }

@@ -27,22 +27,26 @@ export function toggleStatus(j, wanted) {
   return send({ do: "status", site, status: statusOf(j) !== wanted ? wanted : isEdit ? null : "candidate" });
 }
 
-export function toggleSwitch(j) {
-  const [id, { off }] = [state.view.sites.id[j], state.step];
+export function toggleSwitch({ id }) {
+  const { off } = state.step;
   return send({ do: "switch", nests: off.includes(id) ? off.filter((other) => other !== id) : [...off, id] });
 }
 
 /** The selected site's name, and a button for each thing that can be done to it. */
 export function selectionBar(j) {
   const { sites, nests = [] } = state.view;
-  const [id, status, number] = [sites.id[j], statusOf(j), nests.indexOf(j) + 1];
-  const about = [sites.label[j] !== id && id, number && `nest ${number}`, status, sites.inZone.includes(j) && "in a no-fly zone"];
+  const [id, status] = [sites.id[j], statusOf(j)];
+  const here = nests.map((nest, k) => ({ ...nest, number: k + 1 })).filter(({ site }) => site === j);
+  const named = here.map(({ number, type }) => (type ? `nest ${number} (${type})` : `nest ${number}`));
+  const about = [sites.label[j] !== id && id, ...named, status, sites.inZone.includes(j) && "in a no-fly zone"];
   const toggle = (text, isOn, act) => button(text, act, { ariaPressed: isOn, className: "small" });
   return [
     h("span", {}, h("b", {}, sites.label[j]), ` ${about.filter(Boolean).join(", ")}`),
     toggle("Require", status === "required", () => toggleStatus(j, "required")),
     toggle("Forbid", status === "forbidden", () => toggleStatus(j, "forbidden")),
-    number > 0 && state.step.hasPlan && toggle("Switch off", state.step.off.includes(id), () => toggleSwitch(j)),
+    ...(state.step.hasPlan ? here : []).map((nest) => (
+      toggle(here.length > 1 ? `Switch off ${nest.number}` : "Switch off", state.step.off.includes(nest.id), () => toggleSwitch(nest))
+    )),
     own(state.inputs.edits.sites, id) && button("Remove", () => send({ do: "remove", kind: "sites", id }), { className: "small" }),
     button("✕", () => select(-1), { className: "plain", ariaLabel: "Select nothing" }),
   ];

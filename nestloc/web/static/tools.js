@@ -20,7 +20,7 @@ const TOOLS = {
   },
   off: {
     name: "Switch off", hint: "Click a nest to see who takes over while it is down. The plan stays as it is.",
-    act: ({ nest }) => (nest < 0 ? toast("There is no nest here. Click nearer to one.") : toggleSwitch(nest)),
+    act: ({ nest }) => (nest < 0 ? toast("There is no nest here. Click nearer to one.") : toggleSwitch(state.view.nests[nest])),
   },
   site: { name: "+ Site", hint: "Click where else a nest could stand.", act: ({ at }) => add("sites", unproject(at)) },
   depot: { name: "+ Depot", hint: "Click where else crews can start from.", act: ({ at }) => add("depots", unproject(at)) },

@@ -5,14 +5,14 @@ from typing import Any
 
 from nestloc.errors import InfeasibleError, InputError, NestlocError
 from nestloc.messages import Remedy, as_labels, worded
-from nestloc.web.state.changes import remedy_in_words
+from nestloc.web.state.changes import dropped_files, remedy_in_words
 from nestloc.web.state.fields import GROUP, checked
 
 _TITLES = {InfeasibleError: "No plan exists", InputError: "This input cannot be used as it is"}
 
 
 def refusal(error: NestlocError, options: Mapping[str, Any], index: Mapping[str, int]) -> dict[str, Any]:
-    """`index` gives the position of each point's id."""
+    """`options` include the files. `index` gives the position of each point's id."""
     mentioned = [name for mention in error.message.mentions for name in mention.options if name in GROUP]
     remedies = [values for remedy in error.remedies if (values := _on_the_page(remedy, options))]
     buttons = {remedy_in_words(values): values for values in remedies}
@@ -30,8 +30,9 @@ def _on_the_page(remedy: Remedy, options: Mapping[str, Any]) -> Remedy | None:
     """A remedy with its values as the fields hold them. None if no field can take it, or it would change nothing."""
     if "edits" in remedy:  # They have no field, but a button can remove them.
         return remedy
+    dropped = dropped_files(remedy)
     try:
-        values = checked(remedy)
+        values = checked({name: value for name, value in remedy.items() if name not in dropped}) | dropped
     except InputError:
         return None
     return None if all(_is_set(name, value, options) for name, value in values.items()) else values

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nestloc.output.docks import nest_label
 from nestloc.output.facts import Facts
 from nestloc.output.wording import count, money, percent
 from nestloc.problem.plan import plan_costs
@@ -24,13 +25,14 @@ def takeover(before: Facts, after: Facts, off: Collection[str]) -> dict[str, Any
     number = {nest: k + 1 for k, nest in enumerate(result.nests)}
     moved = [point for point, chain in result.assignments.items() if chain and chain[0] in off]
     takers = Counter(next(iter(after.result.assignments[point]), None) for point in moved)
-    overloaded = after.hours > np.minimum(instance.hours_allowed() * (1 + 1e-6) + 1e-6, before.workload.working_day)
+    capacity = np.inf if instance.capacity_hours is None else instance.capacity_hours  # The headroom is for such days.
+    overloaded = after.hours > np.minimum(capacity * (1 + 1e-6) + 1e-6, before.workload.working_day)
     rows = []
     for nest, points in takers.most_common():
         j = None if nest is None else sites.index[nest]
         rows.append(
             {
-                "who": "Crews" if nest is None else f"Nest {number[nest]}: {sites.label(sites.index[nest])}",
+                "who": "Crews" if nest is None else f"Nest {number[nest]}: {nest_label(instance, sites.index[nest])}",
                 "points": f"{points:,}",
                 "hours": "" if j is None else f"{before.hours[j]:.1f} → {after.hours[j]:.1f}",
                 "overloaded": j is not None and bool(overloaded[j]),

@@ -9,6 +9,7 @@ import numpy as np
 
 from nestloc.errors import NestlocError
 from nestloc.messages import all_worded, as_labels
+from nestloc.output.docks import nest_label, type_label
 from nestloc.output.facts import Facts
 from nestloc.output.map_data import plan_map, town_map
 from nestloc.output.page import cards
@@ -29,7 +30,7 @@ def of_plan(facts: Facts, off: Collection[str] = ()) -> str:
         _town(instance.places, instance),
         map=plan_map(flown),
         cards=cards(facts),
-        nests=np.flatnonzero(facts.plan.is_open).tolist(),
+        nests=_nests(facts),
         takeover=takeover(facts, flown, off) if off else None,
     )
 
@@ -40,21 +41,32 @@ def of_town(instance: Instance) -> str:
 
 def of_refusal(error: NestlocError, inputs: Inputs, instance: Instance | None) -> str:
     """With as much of the town as had been read."""
+    options = {**inputs.options, **inputs.paths()}
     if (places := instance.places if instance else getattr(error, "places", None)) is None:
         read = {"reading": _reading(getattr(error, "tables", ()))}
-        return _text(read, refusal=refusal(error, inputs.options, {}))
+        return _text(read, refusal=refusal(error, options, {}))
     return _text(
         _town(places, instance),
         map=_bare_map(instance) if instance else town_map(places),
-        refusal=refusal(error, inputs.options, places.points.index),
+        refusal=refusal(error, options, places.points.index),
     )
 
 
 def solved(inputs: Inputs, facts: Facts) -> Solved:
-    sites, at = facts.instance.sites, _positions(facts.instance.places)
-    opened = np.flatnonzero(facts.plan.is_open).tolist()
-    nests = tuple(Nest(sites.ids[j], sites.label(j), (at[j][0], at[j][1]) if at else None) for j in opened)
-    return Solved.of(inputs, facts.result, 1 - facts.crew_share, nests)
+    instance, at, nests = facts.instance, _positions(facts.instance.places), []
+    for j in np.flatnonzero(facts.plan.is_open).tolist():
+        site = instance.site_of[j]
+        nests.append(Nest(instance.sites.ids[j], nest_label(instance, j), (at[site][0], at[site][1]) if at else None))
+    return Solved.of(inputs, facts.result, 1 - facts.crew_share, tuple(nests))
+
+
+def _nests(facts: Facts) -> list[dict[str, Any]]:
+    """In the order of their numbers. `site` is a position among the view's sites, which may have several nests."""
+    instance = facts.instance
+    return [
+        {"id": instance.sites.ids[j], "site": int(instance.site_of[j]), "type": type_label(instance, j)}
+        for j in np.flatnonzero(facts.plan.is_open).tolist()
+    ]
 
 
 def _text(common: dict[str, Any], **parts: Any) -> str:
@@ -73,6 +85,7 @@ def _bare_map(instance: Instance) -> dict[str, Any] | None:
 def _town(places: Places, instance: Instance | None) -> dict[str, Any]:
     sites, points = places.sites, places.points
     are_points = sites.coords is not None and np.array_equal(sites.coords[: len(points)], points.coords)  # type: ignore[arg-type]
+    tables = [table for table in (sites, points, places.types) if table is not None]
     in_zone = instance.airspace.holds_site if instance and instance.airspace else ()
     return {
         "sites": {
@@ -84,7 +97,7 @@ def _town(places: Places, instance: Instance | None) -> dict[str, Any]:
             "firstApart": len(points) if are_points else 0,  # Those before it stand on the points.
         },
         "reading": _reading(places.provenance, places.assumptions, (instance or places).warnings),
-        "ownColumns": [name for table in (sites, points) for name, own in vars(table).items() if _is_column(own)],
+        "ownColumns": [name for table in tables for name, own in vars(table).items() if _is_column(own)],
     }
 
 
