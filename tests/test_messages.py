@@ -130,6 +130,8 @@ def flags(options):
     [
         ("points.csv", {"depot": None}, 1),
         ("points.csv", {"sites": "site.csv"}, 2),
+        ("points.csv", {"max_nests": 1}, 2),
+        ("points.csv", {"budget": 100}, 2),
         ("pair.csv", {"levels": 1, "min_levels": 2}, 1),
         ("needy.csv", {"levels": 1}, 1),
         ("needy.csv", {"sites": "site.csv"}, 1),
