@@ -103,7 +103,7 @@ def example_folder(size: int) -> Path:
     """Where a bundled example lies: in the installed data package, or in `data` of a checkout."""
     if size not in EXAMPLE_SIZES:
         raise InputError(f"The examples have {', '.join(map(str, EXAMPLE_SIZES))} points, not {size}.")
-    checkout = Path(__file__).parents[2] / "data" / f"synthetic-{size}"
+    checkout = Path(__file__).parents[1] / "data" / f"synthetic-{size}"
     installed = find_spec("nestloc_data")
     if checkout.is_dir() or installed is None or not installed.submodule_search_locations:
         return checkout

@@ -38,14 +38,12 @@ def town(planner, tmp_path):
     def solved(**options):
         return nestloc.solve(nestloc.read(**files, **{"column": COLUMNS, "room": 2, "levels": 2} | options))
 
-    yield SimpleNamespace(solved=solved, best=solved())
-    for option in ("room", "levels", "endurance", "recharge"):
-        planner.set(option, "")
+    return SimpleNamespace(solved=solved, best=solved())
 
 
 def test_sites_are_edited_and_nests_are_switched_off(planner, town):
     best = town.best
-    assert best.nests[:2] == ("Roof:small", "Roof:small#2") and planner.shows(best)
+    assert best.nests[:2] == ["Roof:small", "Roof:small#2"] and planner.shows(best)
     bought = Counter(nest["type"] for nest in best.placed.values())
     assert {name: int(cells[0]) for name, cells in planner.rows("#shopping tbody").items()} == bought | {"Total": 4}
     assert len(planner.layer("Candidate site")) == len(AT)
@@ -54,7 +52,7 @@ def test_sites_are_edited_and_nests_are_switched_off(planner, town):
     planner.page.keyboard.press("Enter")
     planner.page.wait_for_selector("#hint b")
     assert "nest 1 (small), nest 2 (small)" in planner.text("#hint")
-    assert "Nest 2: Roof (Roof:small#2)" in planner.press("Switch off 1").rows("#takeover tbody")
+    assert "Nest 2: Roof:small#2" in planner.press("Switch off 1").rows("#takeover tbody")
     planner.press("Switch all on again").page.locator("#stage").press("Home")
 
     _, second = planner.layer("Nest: small")
@@ -76,7 +74,7 @@ def test_comparing_the_archive_and_the_curve(planner, town, server, tmp_path):
     assert planner.shows(other := town.solved(room=1, endurance=20, recharge=30))
     rows = planner.tab("Compare").rows("#compare")
     assert rows["Type small"] == [str(sum(":small" in nest for nest in plan.nests)) for plan in (other, town.best)]
-    assert rows["Roof (Roof:small#2)"] == ["–", "●"]
+    assert rows["Roof:small#2"] == ["–", "●"]
     assert list(AT["Roof"]) in planner.press("Contrast: Plan A").layer("Only in the kept plan").tolist()
 
     archive = planner.download(tmp_path / "plan.zip")
@@ -93,7 +91,6 @@ def test_comparing_the_archive_and_the_curve(planner, town, server, tmp_path):
     planner.page.locator("[name=last]").fill("1")
     planner.press("Draw the curve").press("Open the plan with at most 1")
     assert planner.shows(town.solved(**options, max_nests=1, min_levels=0))
-    planner.set("max_nests", "").set("min_levels", "")
 
 
 def test_the_demo_with_types(planner):

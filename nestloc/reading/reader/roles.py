@@ -142,7 +142,8 @@ ROLES = {
     "install_cost": Role(_NESTS, types.MONEY, "install_cost installation_cost 安装成本 安装费", "Its installation.",
         default="install_cost", if_misspelt="refuse", in_quotes="install 安装"),
     "maintenance_cost": Role(_NESTS, types.YEARLY_MONEY, "maintenance_cost annual_maintenance_cost 维护成本 "
-        "年维护成本 维护费", "Its upkeep.", default="maintenance_cost", if_misspelt="refuse", in_quotes="maint upkeep 维护"),
+        "年维护成本 维护费", "Its upkeep.", default="maintenance_cost", if_misspelt="refuse",
+        in_quotes="maint upkeep 维护"),
     "salvage": Role(_NESTS, types.MONEY, "salvage salvage_value 残值", "Its value at the end of its life.",
         default="salvage", if_misspelt="refuse"),
     "lifetime": Role(_NESTS, types.YEARS, "lifetime service_life 寿命 使用寿命 使用年限", "How long it lasts.",
