@@ -94,6 +94,19 @@ def test_a_quote_is_refused_once_with_a_remedy_for_all_its_columns(tmp_path):
         load(town(), types=quote, **leave)
 
 
+def test_a_row_of_units_and_a_row_of_totals_are_no_types(tmp_path):
+    rows = [
+        ["id", "purchase_cost", "speed", "flight_cost", "endurance", "recharge"],
+        ["", "k€", "m/s", "€/km", "h", "h"],
+        ["a", 4, 10, 1, 0.5, 1],
+        ["b", 9, 15, 2, 1, 1],
+        ["Total", 13, "", "", "", ""],
+    ]
+    types = types_of(save(tmp_path, rows, "types.csv"))
+    assert types.ids == ("a", "b")
+    assert np.array([types.purchase_cost, types.speed, types.endurance]).tolist() == [[4000, 9000], [36, 54], [30, 60]]
+
+
 def test_each_header_of_a_quote_gets_its_own_role():
     quote = {
         "id": ["a"],

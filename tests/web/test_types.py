@@ -12,7 +12,7 @@ from nestloc.reading.reader.roles import TABLES
 from nestloc.web.state.fields import column_roles
 
 POINTS = {"x": [0, 0.5, 1, 0.2, 6, 7.5, 9, 8], "y": [0, 0.8, 0, -0.7, 2, -1.5, 1, 3], "visits_per_year": [400] * 8}
-SITES = {"id": ["Yard", "Roof", "Mill", "Dam"], "x": [4, 0.4, 7.5, 7], "y": [-3, 0, 1, 0]}
+SITES = {"id": ["Yard", "Roof", "Mill", "Dam"], "x": [4, 0.4, 7.5, 7], "y": [-1, 0, 1, 0]}
 QUOTE = {"Model": ["small", "large"], "Range (km)": [1.5, 4], "Price": [1000, 6000]}
 COLUMNS = {"types.radius": "Range (km)", "types.purchase_cost": "Price"}
 AT = {id_: (x, y) for id_, x, y in zip(*SITES.values(), strict=True)}
@@ -61,6 +61,7 @@ def test_sites_are_edited_and_nests_are_switched_off(planner, town):
     assert planner.layer("Switched off")[0] == pytest.approx(second)
 
     planner.tab("Nests").page.locator("[data-nest='3']").click()
+    assert planner.page.locator("[data-nest='3'] td:visible").all_inner_texts()[:2] == ["large", "4 km"]
     assert planner.text("#hint b") == best.placed[best.nests[3]]["site"]
     planner.page.locator("#stage").press("Home")
     status = {planner.text("#hint b"): "forbidden", "Yard": "required"}

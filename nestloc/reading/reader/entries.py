@@ -1,6 +1,5 @@
 """The three tables of places: points, sites and depots."""
 
-import math
 from typing import Any
 
 from nestloc.problem.places import NestTypes
@@ -9,22 +8,19 @@ from nestloc.reading.reader.headers import match_header
 from nestloc.reading.reader.identity import read_ids
 from nestloc.reading.reader.nest_types import allowed_types
 from nestloc.reading.reader.positions import Positions, read_positions
-from nestloc.reading.reader.roles import AXES, SITE_NUMBERS, TABLES
+from nestloc.reading.reader.roles import SITE_NUMBERS, TABLES
 from nestloc.reading.reader.statuses import read_statuses
 from nestloc.reading.reader.table import OpenTable
+from nestloc.reading.reader.totals import drop_totals
 from nestloc.reading.reader.visits import read_visits
-from nestloc.reading.tables.cells import Column, text_of
-from nestloc.reading.values.numbers import plain
 
 Keywords = dict[str, Any]
 """Keywords for `Points`, `Sites` or `Table`."""
 
-_TOTALS = ("total", "totals", "grand total", "sum", "合计", "总计")
-
 
 def read_common(table: OpenTable, needs_coordinates: bool) -> tuple[Keywords, Positions | None]:
     """What every place has: an id, a name and a position."""
-    _drop_totals(table)
+    drop_totals(table)
     positions = read_positions(table, needs_coordinates)
     common = {
         "ids": read_ids(table),
@@ -79,23 +75,3 @@ def _warn_of_site_columns(table: OpenTable) -> None:
         f"'{h}'" for h in table.cells.headers if (m := match_header(h, TABLES["sites"])) and m.role in roles
     ]:
         table.warn(f"{', '.join(headers)} not used, since the points are not the sites.")
-
-
-def _drop_totals(table: OpenTable) -> None:
-    """A last row that is called Total is a spreadsheet's sum, unless it has a position of its own."""
-    texts = (plain(text_of(column[-1])).rstrip(":") for column in table.cells.columns)
-    if len(table) < 2 or table.cells.geometry is not None or next(filter(None, texts), "") not in _TOTALS:
-        return
-    coordinates = [field for role in AXES for field in table.fields(role)]
-    telling = [field.cells for field in coordinates or table.fields("frequency")]
-    if telling and all(not text_of(cells[-1]) or _ends_in_its_sum(cells) for cells in telling):
-        table.context.warn(f"{table.place(len(table) - 1)}: left out, as a row of totals.")
-        table.drop_last_row()
-
-
-def _ends_in_its_sum(cells: Column) -> bool:
-    try:
-        *values, last = (float(text_of(cell).replace(",", ".")) for cell in cells)
-    except ValueError:
-        return False
-    return math.isclose(sum(values), last, rel_tol=1e-4)

@@ -12,6 +12,7 @@ from nestloc.reading.reader.headers import key_of, keys_of, match_header
 from nestloc.reading.reader.identity import refuse_repeated, respelt, unknown_id
 from nestloc.reading.reader.roles import ROLES, numeric_roles
 from nestloc.reading.reader.table import Field, OpenTable
+from nestloc.reading.reader.totals import drop_totals
 from nestloc.reading.tables.cells import shown, text_of
 from nestloc.reading.values.numbers import MISSING, plain
 
@@ -22,6 +23,7 @@ _CAUTIONS = {"radius": "A radius is one way. ", "endurance": "An endurance leave
 
 def read_types(context: Context) -> NestTypes:
     table = OpenTable(context, context.options.types, "types")
+    drop_totals(table)
     id_field = _id_field(table)
     ids = table.texts(id_field)
     refuse_repeated(table, id_field, ids, "Give each type its own id")

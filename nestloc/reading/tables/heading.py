@@ -27,6 +27,7 @@ _UNITS = {
     *MISSING,
 }
 _UNITS |= {"dir", "direction", "hem", "hemisphere", "n/s", "e/w", *weather.IN_A_ROW_OF_UNITS}
+_UNITS |= {f"{money}/km" for money in units.CURRENCIES}
 
 
 @dataclass

@@ -42,7 +42,7 @@ class Solved:
     def of(cls, inputs: Inputs, result: Result, visits_flown: float, nests: tuple[Nest, ...]) -> "Solved":
         packed = zlib.compress(json.dumps(result.to_dict()).encode(), 1)
         is_optimal = result.status == "optimal"
-        types = Counter(nest["type"] for nest in (result.placed or {}).values() if nest.get("type") is not None)
+        types = Counter(id_ for nest in (result.placed or {}).values() if (id_ := nest.get("type")))
         return cls(inputs, result.costs, result.gap, is_optimal, visits_flown, nests, types, result.seconds, packed)
 
     def result(self) -> Result:
