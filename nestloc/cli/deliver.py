@@ -10,7 +10,7 @@ from nestloc.cli.terminal import print_json, say, tell, warn
 from nestloc.errors import InputError
 from nestloc.files import output_folder, require_replaceable
 from nestloc.messages import flag
-from nestloc.methods.runtime.signals import postponed
+from nestloc.methods.runtime.signals import catching, postponed
 from nestloc.output.options import SERVE, SERVED_AT, OutputOptions, is_openstreetmap
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import hours_per_day
@@ -61,29 +61,47 @@ def writing_afterwards(out: Path | None, write: Callable[[Path], object]) -> Ite
 
 def deliver(instance: Instance, result: Result, given: Given, *, as_json: bool, out: Path | None) -> None:
     """Print the result, warn of overworked nests, and write the files."""
+    interrupted = False
 
     def write_files(folder: Path) -> None:
-        from nestloc.output.write import write
+        from nestloc.output.facts import Facts
+        from nestloc.output.write import write_facts
 
-        write(instance, result, folder, **OutputOptions.pick(given), **WorkloadOptions.pick(given))
+        facts = Facts(instance, result, WorkloadOptions(**WorkloadOptions.pick(given)), interrupted)
+        write_facts(facts, folder, OutputOptions(**OutputOptions.pick(given)))
 
     with writing_afterwards(out, write_files):
-        _print(instance, result, given, as_json)
+        if instance.capacity_hours is not None and (out is not None or not as_json):
+            try:
+                _estimate_daily(instance, result)
+            except KeyboardInterrupt:
+                interrupted = True
+        _print(instance, result, given, as_json, interrupted)
     if out is not None:
         where = _how_to_open(out, OutputOptions(**OutputOptions.pick(given)))
         if as_json:
             tell(where)
         else:
             say(f"\n{where}")
+    if interrupted:
+        raise KeyboardInterrupt
 
 
-def _print(instance: Instance, result: Result, given: Given, as_json: bool) -> None:
+def _estimate_daily(instance: Instance, result: Result) -> None:
+    """Ahead of the summary and the report, which then find it done. Unlike them, it ends at once on Ctrl-C."""
+    with catching(can_wait=lambda: False):
+        from nestloc.output.daily import quick_estimate
+
+        quick_estimate(instance, result)
+
+
+def _print(instance: Instance, result: Result, given: Given, as_json: bool, interrupted: bool) -> None:
     from nestloc.cli.summary import print_summary
 
     if as_json:
         print_json(result.to_dict())
     else:
-        print_summary(instance, result)
+        print_summary(instance, result, interrupted)
     workload = WorkloadOptions(**WorkloadOptions.pick(given))
     if warning := overload_warning(instance, hours_per_day(instance, result.plan(instance)), workload):
         warn(warning)

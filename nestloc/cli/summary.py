@@ -5,7 +5,7 @@ from nestloc.cli.terminal import print_table, say
 from nestloc.output import docks
 from nestloc.output.facts import Facts
 from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
-from nestloc.output.wording import count, percent, verdict
+from nestloc.output.wording import count, money, percent, verdict
 from nestloc.problem.instance import Instance
 from nestloc.problem.result import Result
 
@@ -13,8 +13,8 @@ _NESTS_LISTED = 40
 _FULL = 0.95
 
 
-def print_summary(instance: Instance, result: Result) -> None:
-    facts = Facts(instance, result, WorkloadOptions())
+def print_summary(instance: Instance, result: Result, interrupted: bool = False) -> None:
+    facts = Facts(instance, result, WorkloadOptions(), interrupted)
     say(f"{count(len(result.nests), 'nest')} for {count(len(instance.points), 'point')}")
     _print_nests(facts)
     if facts.purchases:
@@ -41,6 +41,7 @@ def print_summary(instance: Instance, result: Result) -> None:
     if instance.capacity_hours is not None:
         full = _FULL * (1 - (instance.options.headroom or 0))
         say(f"Nests at over {100 * full:.4g}% of their capacity: {(facts.load > full).sum():,}")
+        _print_daily(facts)
 
     say(f"\n{verdict(result)}")
     if result.method != "evaluate":
@@ -48,6 +49,22 @@ def print_summary(instance: Instance, result: Result) -> None:
         # The exact method is nestloc's own search. It records the solver that it would call, and mostly never does.
         solver = f" on {result.solver}" if result.solver and result.method != "exact" else ""
         say(f"Status {result.status}: {proof}{result.seconds:.2f} s ({result.method}{solver})")
+
+
+def _print_daily(facts: Facts) -> None:
+    if (daily := facts.daily) is None:
+        return
+    say()
+    if isinstance(daily, str):
+        say(daily)
+        return
+    rows = [
+        ["  Average day", money(facts.result.total_cost), "", percent(facts.crew_share)],
+        ["  Day by day", money(daily.mean_cost), money(daily.std_error), percent(daily.crew_share)],
+    ]
+    print_table(["Under capacity", "Cost", "Standard error", "Visits by crews"], rows)
+    if advice := facts.headroom_advice:
+        say(advice)
 
 
 def _print_nests(facts: Facts) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.files import Sheet
+from nestloc.messages import Message
 from nestloc.output import docks
 from nestloc.output.tables import capacity_used, link_columns, nests_sheet, points_sheet
 from nestloc.problem.arrays import Floats, Ints
@@ -19,6 +20,7 @@ from nestloc.problem.plan import NO_NEST, Plan, Service, crew_share, flown_ways,
 from nestloc.problem.result import Result
 
 if TYPE_CHECKING:
+    from nestloc.analysis.daily import Daily
     from nestloc.output.no_fly import MappedZone
 
 _DEFAULTS_OF_COLUMNS = {"capacity_hours": "no limit", "endurance": "no limit", "recharge": 0, "room": 1}
@@ -32,6 +34,8 @@ class Facts:
     instance: Instance
     result: Result
     workload: WorkloadOptions
+    interrupted: bool = False
+    """Whether the user has asked to stop since the search ended, and so must not be kept waiting."""
 
     @cached_property
     def plan(self) -> Plan:
@@ -61,6 +65,23 @@ class Facts:
     def load(self) -> Floats:
         """By site: the share of its whole capacity that is used."""
         return capacity_used(self.instance, self.hours)
+
+    @cached_property
+    def daily(self) -> "Daily | str | None":
+        """The plan day by day, or a sentence that says why it is left out. None without capacity."""
+        if self.instance.capacity_hours is None:
+            return None
+        from nestloc.output.daily import quick_estimate
+
+        return quick_estimate(self.instance, self.result, self.interrupted)
+
+    @property
+    def headroom_advice(self) -> Message | None:
+        if self.daily is None or isinstance(self.daily, str):
+            return None
+        from nestloc.output.daily import headroom_advice
+
+        return headroom_advice(self.instance, self.result, self.daily)
 
     @cached_property
     def ways(self) -> dict[tuple[int, int], Floats]:

@@ -16,6 +16,10 @@ from nestloc.problem.places import Table
 _WEAKEST_SHOWN = 10
 _NO_CAPACITY_NOTE = "This plan has no limit on them."
 _CAPACITY_NOTE = "Its capacity is for a day on which it works, so the load leaves out the days on which it is down."
+_DAILY_NOTE = (
+    "The plan keeps each capacity on the average day. Day by day, no nest may pass its hours on any day, and the "
+    "visits are shared at least cost among the working nests and the crews."
+)
 
 
 def sections(facts: Facts) -> dict[str, str]:
@@ -41,6 +45,7 @@ def sections(facts: Facts) -> dict[str, str]:
         if instance.drones.have_batteries
         else "inspecting and flying back",
         "minutes": "endurance and recharge in minutes, " if instance.drones.have_batteries else "",
+        "daily": _daily(facts),
         "shopping": _shopping(facts),
         "overload": f'<p class="warning">{escape(worded(warning, as_labels))}</p>' if warning else "",
         "nests": _nests(facts),
@@ -98,6 +103,22 @@ def _weakest(facts: Facts) -> str:
         some = "other " if len(facts.crews_alone) else ""
         return f"<p>Every {some}point has a nest that never fails.</p>" if facts.result.nests else "<p>No nests.</p>"
     return _table(["Point", "Backups", "All nests down", "Crew visits a&nbsp;year"], rows)
+
+
+def _daily(facts: Facts) -> str:
+    if (daily := facts.daily) is None:
+        return ""
+    if isinstance(daily, str):
+        content = f"<p>{escape(daily)}</p>"
+    else:
+        rows = [
+            _row("", "Average day", [money(facts.result.total_cost), "", percent(facts.crew_share)]),
+            _row("", "Day by day", [money(daily.mean_cost), money(daily.std_error), percent(daily.crew_share)]),
+        ]
+        content = _table(["", "Cost", "Standard error", "Visits by crews"], rows) + f'<p class="note">{_DAILY_NOTE}</p>'
+        if advice := facts.headroom_advice:
+            content = f'<p class="warning">{escape(worded(advice, as_labels))}</p>{content}'
+    return f'<section id="daily"><h2>The cost day by day</h2>{content}</section>'
 
 
 def _shopping(facts: Facts) -> str:

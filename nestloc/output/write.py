@@ -49,8 +49,12 @@ def write(
     instance = _with_hours(instance, options)
     output = OutputOptions(**OutputOptions.pick(options))
     facts = Facts(instance, result, WorkloadOptions(**WorkloadOptions.pick(options)))
+    return write_facts(facts, Path(folder), output)
+
+
+def write_facts(facts: Facts, folder: Path, output: OutputOptions) -> list[Path]:
+    instance, result = facts.instance, facts.result
     hours = facts.hours  # A result of another instance is refused here, before any file is touched.
-    folder = Path(folder)
 
     def write_files(drafts: Path) -> None:
         write_result_files(instance, result, drafts, hours)
