@@ -94,6 +94,17 @@ def test_comparing_the_archive_and_the_curve(planner, town, server, tmp_path):
     assert planner.shows(town.solved(**options, max_nests=1, min_levels=0))
 
 
+@pytest.mark.parametrize(("capacity", "headroom", "verdict"), [(1.2, 0.5, ""), (0.8, 0, ", too many")])
+def test_a_nest_that_takes_over_may_use_its_headroom(planner, town, capacity, headroom, verdict):
+    """It works on 80% of days, so 0.7 hours on average are 0.9 on a working day."""
+    planner.set("capacity_hours", capacity).set("headroom", headroom)
+    assert planner.shows(town.solved(capacity_hours=capacity, headroom=headroom))
+    assert "Day by day" in planner.rows("#daily tbody")
+    planner.tab("Nests").page.locator("[data-nest='2']").click()
+    ((_, hours),) = planner.press("Switch off", within="#hint").rows("#takeover tbody").values()
+    assert hours.endswith(f"→ 0.7{verdict}")
+
+
 def test_the_demo_with_types(planner):
     planner.press("With three types of nest")
     assert len(planner.rows("#shopping tbody")) == 3 + 1

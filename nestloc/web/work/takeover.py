@@ -5,8 +5,6 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from nestloc.output.docks import nest_label
 from nestloc.output.facts import Facts
 from nestloc.output.wording import count, money, percent
@@ -25,8 +23,7 @@ def takeover(before: Facts, after: Facts, off: Collection[str]) -> dict[str, Any
     number = {nest: k + 1 for k, nest in enumerate(result.nests)}
     moved = [point for point, chain in result.assignments.items() if chain and chain[0] in off]
     takers = Counter(next(iter(after.result.assignments[point]), None) for point in moved)
-    capacity = np.inf if instance.capacity_hours is None else instance.capacity_hours  # The headroom is for such days.
-    overloaded = after.hours > np.minimum(capacity * (1 + 1e-6) + 1e-6, before.workload.working_day)
+    overloaded = (after.load > 1 + 1e-6) | (after.hours > before.workload.working_day)
     rows = []
     for nest, points in takers.most_common():
         j = None if nest is None else sites.index[nest]
