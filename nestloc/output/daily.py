@@ -7,12 +7,15 @@ from nestloc.errors import SolverError
 from nestloc.messages import Message, advised, named
 from nestloc.output.wording import percent
 from nestloc.problem.instance import Instance
+from nestloc.problem.plan import NO_NEST
 from nestloc.problem.result import Result, StoppedBy
 
 _DRAWS = 500
 """Higher: a smaller standard error, and a longer wait for every plan under capacity."""
 _LEAST_SECONDS, _SHARE_OF_RUN = 2.0, 0.15
 """The estimate may take the longer of these. Only towns of thousands of points need that much."""
+_LINKS_PER_SECOND = 7_000
+"""A plan with more links than its seconds allow is not even begun. Higher: more time is spent in vain."""
 _MUCH_DEARER = 0.02
 """Headroom is advised where the days cost this much more than the average day, beyond two standard errors."""
 _HEADROOM_STEP = 0.1
@@ -28,10 +31,13 @@ def quick_estimate(instance: Instance, result: Result, interrupted: bool = False
     if result.stopped_by is None and result.method != "evaluate":
         return "The cost day by day follows once the search ends."
     plan = result.plan(instance)
+    seconds = max(_LEAST_SECONDS, _SHARE_OF_RUN * result.seconds)
+    if (plan.chains != NO_NEST).sum() > _LINKS_PER_SECOND * seconds:
+        return _left_out("it would take too long")
     key = (plan.is_open.tobytes(), plan.chains.tobytes())
     if instance not in _latest or _latest[instance][0] != key:
         try:
-            estimate = day_by_day(instance, plan, _DRAWS, seconds=max(_LEAST_SECONDS, _SHARE_OF_RUN * result.seconds))
+            estimate = day_by_day(instance, plan, _DRAWS, seconds=seconds)
         except SolverError as error:  # It must not cost the plan.
             return f"The cost day by day could not be worked out. {error}"
         _latest[instance] = key, estimate.daily if estimate else _left_out("it would take too long")
@@ -48,7 +54,7 @@ def headroom_advice(instance: Instance, result: Result, daily: Daily) -> Message
     return Message(
         f"Day by day this plan costs {percent(extra / result.total_cost)} more: on {percent(daily.short_share)} of "
         f"its working days, a nest has too few hours to cover for those that are down. {advised(headroom=more)} "
-        f"leaves hours free for such days, and may cost less. A sweep over {named('headroom')} finds the best share."
+        f"leaves hours free for such days, but may need more nests. A sweep over {named('headroom')} shows if it pays."
     )
 
 

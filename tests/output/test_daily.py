@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import nestloc
+from nestloc.analysis.daily import day_by_day
 from nestloc.analysis.dispatch import Dispatcher
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.output import daily
@@ -74,8 +75,10 @@ def test_a_slow_or_broken_estimate_is_left_out(monkeypatch):
 
     monkeypatch.setattr(Dispatcher, "outcome", break_down)
     assert "HiGHS broke down" in cards(pair())["summary"]
-    monkeypatch.setattr(daily, "_LEAST_SECONDS", -1)
-    monkeypatch.setattr(daily, "_SHARE_OF_RUN", -1)
+    monkeypatch.setattr(daily, "_LINKS_PER_SECOND", 0)
+    assert "would take too long" in cards(pair())["summary"]
+    monkeypatch.undo()
+    monkeypatch.setattr(daily, "day_by_day", lambda *given, seconds: day_by_day(*given, seconds=-1))
     assert "would take too long" in cards(pair())["summary"]
 
 
