@@ -60,6 +60,8 @@ def plot_sweep(runs: Sequence[SweepRow], ax: Axes | None = None, *, flown: bool 
             ax.plot(totals, marker="o", ms=4, label=setting(dict(others)))
     if daily:  # The costs differ by a few percent, which an axis from 0 would hide.
         ax.margins(y=0.15)
+        if len(groups) > 1:
+            ax.plot([], "--", marker="o", ms=4, mfc="white", color=style.MUTED, label="Average day")
     else:
         ax.set_ylim(bottom=0)
     unit = " (km)" if option == "radius" else ""
@@ -79,15 +81,15 @@ def _draw_daily(ax: Axes, runs: Sequence[SweepRow], values: list[float], name: s
         k = values.index(run.varied[option])
         if run.result and run.daily:
             average[k], cost[k], error[k] = run.result.total_cost, run.daily.mean_cost, run.daily.std_error
-    prefix = f"{name}: " if name else ""
-    [line] = ax.plot(cost, marker="o", ms=4, label=f"{prefix}day by day, ± 2 standard errors".capitalize())
+    [line] = ax.plot(cost, marker="o", ms=4, label=name or "Day by day, ± 2 standard errors")
     colour = line.get_color()
     ax.errorbar(range(len(values)), cost, 2 * error, fmt="none", ecolor=colour, capsize=3)
-    ax.plot(average, "--", marker="o", ms=4, mfc="white", color=colour, label=f"{prefix}average day".capitalize())
+    ax.plot(average, "--", marker="o", ms=4, mfc="white", color=colour, label=None if name else "Average day")
     if best := cheapest_day_by_day(runs):
         k = values.index(best.varied[option])
         ax.scatter(k, cost[k], s=130, facecolor="none", edgecolor=style.INK, zorder=3)
         above: dict[str, Any] = {"xytext": (0, 10), "textcoords": "offset points", "ha": "center", "va": "bottom"}
+        above["bbox"] = {"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1}
         text = f"Best: {setting({option: values[k]})}\n{money(cost[k])}"
         ax.annotate(text, (k, cost[k] + 2 * error[k]), size=8, color=style.INK, **above)
 
