@@ -81,7 +81,7 @@ class Case:
             alone = [(p - q) / (1 - q) if zone else p for p, zone in zip(self.p, zones, strict=True)]
         states = {}
         for chance, out in weather:
-            fails = [1.0 if zones[j] in out or f"S{j}" in out else alone[j] for j in range(m)]
+            fails = [1.0 if zones[j] in out or self.name(j) in out else alone[j] for j in range(m)]
             for bits in itertools.product((0, 1), repeat=m):
                 down = frozenset(j for j in range(m) if bits[j])
                 own = math.prod(f if bit else 1 - f for f, bit in zip(fails, bits, strict=True))
@@ -111,9 +111,24 @@ class Case:
     def fewest(self, i):
         return self.min_levels[i] if self.min_levels else 1
 
+    def busy_hours(self, i, j):
+        """Of one visit."""
+        return self.minutes / 60 + 2 * math.dist(self.points[i], self.sites[j]) / self.speed
+
+    def flight_cost(self, i, j):
+        """Of one visit, one way."""
+        return math.dist(self.points[i], self.sites[j])
+
+    def name(self, j):
+        """Of its site."""
+        return f"S{j}"
+
+    def number(self, nest):
+        return int(nest[1:])
+
     def hours(self, i, chain):
         """What each nest of the chain flies for this point, per day."""
-        per_visit = (self.minutes / 60 + 2 * math.dist(self.points[i], self.sites[j]) / self.speed for j in chain)
+        per_visit = (self.busy_hours(i, j) for j in chain)
         return {
             j: share * self.visits[i] / 365 * h
             for j, share, h in zip(chain, self.shares(tuple(chain)), per_visit, strict=False)
@@ -125,7 +140,7 @@ class Case:
     def chain_cost(self, i, chain):
         """Straight from the definition: the first working nest flies, and if none works the crew goes."""
         trips = YEARS * self.visits[i] * (2 if self.round_trip else 1)
-        km = [math.dist(self.points[i], self.sites[j]) for j in chain]
+        km = [self.flight_cost(i, j) for j in chain]
         km.append(self.manual_cost * math.dist(self.points[i], self.depot))
         return trips * sum(share * way for share, way in zip(self.shares(tuple(chain)), km, strict=True))
 
@@ -184,8 +199,8 @@ class Case:
 
     def cost_of(self, result):
         """The cost of a result's own nests and chains."""
-        chains = [[int(j[1:]) for j in result.assignments[f"P{i}"]] for i in range(len(self.points))]
-        nests = {int(j[1:]) for j in result.nests}
+        chains = [[self.number(j) for j in result.assignments[f"P{i}"]] for i in range(len(self.points))]
+        nests = {self.number(j) for j in result.nests}
         assert self.allowed(nests)
         assert all(set(chain) <= nests & set(self.near(i)) for i, chain in enumerate(chains))
         assert all(self.fewest(i) <= len(set(chain)) == len(chain) <= self.levels for i, chain in enumerate(chains))

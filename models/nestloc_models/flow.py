@@ -19,13 +19,13 @@ add_levels(model)
 
 @model.Param(model.POINTS, model.ALL_LEVELS)
 def least(m: Any, i: Any, level: int) -> float:
-    """The chance that a visit reaches this level, behind the steadiest nests."""
+    """The chance that a visit reaches this level, behind the most reliable nests."""
     return math.prod(sorted(m.p[j] for j in m.NEAR[i])[: level - 1])
 
 
 @model.Param(model.POINTS, model.ALL_LEVELS)
 def spread(m: Any, i: Any, level: int) -> float:
-    """How much greater that chance can be, behind the least steady."""
+    """How much greater that chance can be, behind the least reliable."""
     return math.prod(sorted((m.p[j] for j in m.NEAR[i]), reverse=True)[: level - 1]) - m.least[i, level]
 
 

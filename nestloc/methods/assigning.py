@@ -22,7 +22,7 @@ def best_chains(instance: Instance, is_open: Bools) -> tuple[Plan, StoppedBy | N
     part = restrict(free, np.flatnonzero(layout), required=layout)
     part = part._replace(sites=whole.sites[part.sites], pairs=whole.pairs[part.pairs])
     if cheapest := from_layout(part.problem, part.problem.required):
-        stopped_by = StoppedBy.GAP if whole.problem.has_capacity else None
+        stopped_by = None if cheapest.chains is None else StoppedBy.GAP
         return Plan(is_open, plan_of(instance, part, cheapest).chains), stopped_by
 
     from nestloc.methods.exact.method import run_method

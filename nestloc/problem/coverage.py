@@ -41,13 +41,10 @@ def require_reach(instance: Instance, sites: Bools | None = None, noun: str = "s
 
     if np.isinf(km).any():
         lines.append(f"Add a {noun} that reaches each{'' if has_detours else ', or the missing distances'}.")
-    else:  # Where a chain needs several nests, any of the sites may be among them.
-        concerned = np.flatnonzero(sites) if needed.max() > 1 else nearest
-        lines.append(
-            _how_to_reach(
-                instance, concerned, np.broadcast_to(km.max(), concerned.shape) if needed.max() > 1 else km, noun
-            )
-        )
+    elif needed.max() > 1:  # Any of the sites may be among the nearest few.
+        lines.append(_how_to_reach(instance, np.flatnonzero(sites), np.full(sites.sum(), km.max()), noun))
+    else:
+        lines.append(_how_to_reach(instance, nearest, km, noun))
     if not is_given and instance.sites is not instance.places.sites:
         lines += _room_that_would_do(instance, sites, stranded)
     remedies: list[Remedy] = []

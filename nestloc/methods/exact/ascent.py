@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nestloc.methods.exact import tuning
+from nestloc.methods.exact.core import CoreChains, needs_core
 from nestloc.methods.exact.duals import Cuts, Duals, MixedChains, PricedThresholds, Thresholds
 from nestloc.methods.kernels.opening.site_step import STEPS_PER_EPOCH, WARM_EPOCHS, Primal, first_scale, new_primal
 from nestloc.methods.kernels.problem import Part, Problem
@@ -56,7 +56,8 @@ def warm_start(problem: Problem, z: Floats, scale: float, threads: int, should_s
     """A start for any failure model, from a short ascent as if nests failed independently, and like the open ones."""
     p = np.average(problem.downtime, weights=z + 1e-9)
     ascent = Ascent(problem._replace(p=np.full(problem.n_sites, min(p, 0.99)), joint=None), z, scale, threads)
-    for _ in range((tuning.WARM_START_CAPACITY_EPOCHS if problem.has_capacity else tuning.WARM_START_EPOCHS) - 1):
+    assert isinstance(ascent._duals, Thresholds)
+    for _ in range(ascent._duals.warm_start_epochs - 1):
         ascent.run_epoch(should_stop)
     return ascent.run_epoch(should_stop).cuts.multipliers
 
@@ -76,7 +77,10 @@ class Ascent:
         self._duals: Duals
         if not problem.equal_p:
             start = warm_start(problem, self._primal.z, scale, threads, should_stop)
-            self._duals = MixedChains(problem, threads, start)
+            if needs_core(problem):
+                self._duals = CoreChains(problem, threads, start, self._primal.z > 0)
+            else:
+                self._duals = MixedChains(problem, threads, start)
         elif problem.has_capacity:
             self._duals = PricedThresholds(problem, np.zeros(problem.n_sites))
         else:
@@ -93,7 +97,10 @@ class Ascent:
         taken = 0
         while taken < STEPS_PER_EPOCH and not should_stop():
             taken += self._duals.advance(primal, sums, mean_step)
-        return Bound.of(problem, self._duals.cuts(), primal.total / (taken + 1))
+        bound = Bound.of(problem, self._duals.cuts(), primal.total / (taken + 1))
+        if isinstance(self._duals, CoreChains):
+            self._duals.renew_core(bound.z, bound.reduced, primal)
+        return bound
 
     @property
     def thresholds(self) -> Floats | None:

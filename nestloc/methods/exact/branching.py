@@ -19,16 +19,16 @@ class Pseudocosts:
     def trusted(self, site: int) -> bool:
         return bool(self._seen[:, site].min() >= tuning.TRUSTED_AFTER)
 
-    def scores(self, sites: Ints, z: Floats, room: float) -> Floats:
-        """A site with no history is taken to be a usual one. `room` is how far the bound has yet to rise."""
-        usual = (self._gain.sum(axis=1) + 1e-3 * room) / (self._seen.sum(axis=1) + 1e-2)
+    def scores(self, sites: Ints, z: Floats, gap: float) -> Floats:
+        """A site with no history is taken to be a usual one. `gap` is how far the bound has yet to rise."""
+        usual = (self._gain.sum(axis=1) + 1e-3 * gap) / (self._seen.sum(axis=1) + 1e-2)
         rate = (self._gain[:, sites] + usual[:, None]) / (self._seen[:, sites] + 1)
-        return score(rate[0] * z, rate[1] * (1 - z), room)
+        return score(rate[0] * z, rate[1] * (1 - z), gap)
 
 
-def score(closing: Floats | float, opening: Floats | float, room: float) -> Floats:
+def score(closing: Floats | float, opening: Floats | float, gap: float) -> Floats:
     """A branch is good if both its sides raise the bound."""
-    return np.multiply(closing + 1e-9 * room, opening + 1e-9 * room)
+    return np.multiply(closing + 1e-9 * gap, opening + 1e-9 * gap)
 
 
 class RoundingPace:

@@ -14,11 +14,6 @@ from nestloc.methods.kernels.threads import Batches
 from nestloc.methods.mathematics.subproblems import ChainPricer, Multipliers, PricedFlights
 from nestloc.problem.arrays import Floats, Ints
 
-_THREADED_PAIRS = 60_000
-"""With fewer pairs, a step of the thresholds is over before a second thread could start."""
-_THREADED_MIX_PAIRS = 3_000
-"""The same for each thread of a mix, whose steps cost far more per pair."""
-
 
 class Cuts(NamedTuple):
     """For every layout z, point i costs at least `constant[i] - sum_j mu[i, j] z[j]`, its priced hours included."""
@@ -52,15 +47,17 @@ def cuts_of_thresholds(problem: Problem, weights: Floats, values: Floats) -> Cut
 class Thresholds:
     """Equal probabilities: L numbers per point stand for all its multipliers."""
 
+    warm_start_epochs = tuning.WARM_START_EPOCHS
+
     def __init__(self, problem: Problem, threads: int, values: Floats | None = None) -> None:
         self._problem = problem
-        self.batches = Batches(problem, threads, least_pairs=_THREADED_PAIRS // 2)
+        self.batches = Batches(problem, threads, least_pairs=tuning.THREADED_PAIRS // 2)
         self.values = np.zeros((problem.n_points, problem.levels)) if values is None else values
         self._weights, self._steps = thresholds.level_weights(problem), np.zeros_like(self.values)
 
     def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
         problem, dual = self._problem, (self._weights, self.values, self._steps)
-        if len(problem.site) < _THREADED_PAIRS:  # A step is then over too soon to be worth a call of its own.
+        if len(problem.site) < tuning.THREADED_PAIRS:  # A step is then over too soon to be worth a call of its own.
             thresholds.many_steps(problem, dual, primal, sums, least_inverse_step, STEPS_PER_EPOCH)
             return STEPS_PER_EPOCH
         self.batches.run(
@@ -94,8 +91,10 @@ class PricedThresholds(Thresholds):
     capacity. The price takes a damped Newton step towards that, whether the site is open or not.
     """
 
+    warm_start_epochs = tuning.WARM_START_CAPACITY_EPOCHS
+
     def __init__(self, problem: Problem, price: Floats, values: Floats | None = None) -> None:
-        self._price, self._flights, self._least_hours = price, PricedFlights(problem, price), _usual_hours(problem)
+        self._price, self._flights, self._least_hours = price, PricedFlights(problem, price), problem.usual_hours()
         super().__init__(self._flights.priced, 1, values)
 
     def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
@@ -136,7 +135,7 @@ class MixedChains:
                 multipliers.hour_price, np.zeros(problem.n_sites), np.zeros(self._mix.chain.shape)
             )
             threads = 1
-        self.batches = Batches(problem, threads, least_pairs=_THREADED_MIX_PAIRS)
+        self.batches = Batches(problem, threads, least_pairs=tuning.THREADED_MIX_PAIRS)
         self._pricer = ChainPricer(problem, self.batches, multipliers.hour_price)
 
     def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
@@ -167,32 +166,30 @@ class MixedChains:
         if self._prices:
             pull = np.bincount(problem.site, mix.step[problem.point_of_pair()] * (mix.mu > 0), problem.n_sites)
             pull = pull + mix.step.mean() + tuning.PRICE_GROWTH * self._prices.price * problem.capacity
-            self._prices.step[:] = pull / np.maximum(problem.capacity, _usual_hours(problem)) ** 2
+            self._prices.step[:] = pull / np.maximum(problem.capacity, problem.usual_hours()) ** 2
         return float(mix.step.mean())
 
     def restricted(self, part: Part, threads: int) -> "MixedChains":
         smaller = MixedChains(part.problem, threads, self.multipliers.restricted(part))
-        _carry_mix(self._mix, smaller._mix, part)
+        smaller.carry_from(self, part.points, np.arange(len(self._problem.site)), part.pairs)
         return smaller
 
+    def carry_from(self, other: "MixedChains", points: Ints, its_pairs: Ints, own_pairs: Ints) -> None:
+        """Take over the chains of some of its points. The pairs of both are given in one common numbering.
 
-def _carry_mix(old: chain_mix.ChainMix, new: chain_mix.ChainMix, part: Part) -> None:
-    """Keep the chains that lost no site, at the front of their mix, and share out the weight of the rest."""
-    renumbered = np.full(len(old.mu) + 1, END, np.int32)
-    renumbered[part.pairs] = np.arange(len(part.pairs))
-    chain = old.chain[part.points]
-    whole = ((renumbered[chain] != END) | (chain == END)).all(axis=2)
-    kept = whole & (old.weight[part.points] > 0) & (np.arange(chain_mix.SLOTS) < old.size[part.points, None])
-    point, slot = np.nonzero(kept)
-    front = (point, kept.cumsum(axis=1)[kept] - 1)
-    new.size[:] = kept.sum(axis=1)
-    new.chain[front], new.cost[front] = renumbered[chain[kept]], old.cost[part.points[point], slot]
-    weight = old.weight[part.points[point], slot]
-    new.weight[front] = weight / np.bincount(point, weight)[point]
-    used = new.chain != END
-    new.x[:] = np.bincount(new.chain[used], np.broadcast_to(new.weight[..., None], used.shape)[used], len(new.x))
-
-
-def _usual_hours(problem: Problem) -> float:
-    """Of a pair. It stands in for a capacity near 0, whose price would otherwise take steps of any size."""
-    return float(problem.hours.sum() / max(len(problem.hours), 1)) or 1.0
+        The chains that lost no site go to the front of their mix, and share out the weight of the rest.
+        """
+        position = np.full(max(its_pairs.max(initial=0), own_pairs.max(initial=0)) + 1, END, np.int32)
+        position[own_pairs] = np.arange(len(own_pairs))
+        old, new, renumbered = other._mix, self._mix, np.append(position[its_pairs], END)
+        chain = old.chain[points]
+        whole = ((renumbered[chain] != END) | (chain == END)).all(axis=2)
+        kept = whole & (old.weight[points] > 0) & (np.arange(chain_mix.SLOTS) < old.size[points, None])
+        point, slot = np.nonzero(kept)
+        front = (point, kept.cumsum(axis=1)[kept] - 1)
+        new.size[:] = kept.sum(axis=1)
+        new.chain[front], new.cost[front] = renumbered[chain[kept]], old.cost[points[point], slot]
+        weight = old.weight[points[point], slot]
+        new.weight[front] = weight / np.bincount(point, weight)[point]
+        used = new.chain != END
+        new.x[:] = np.bincount(new.chain[used], np.broadcast_to(new.weight[..., None], used.shape)[used], len(new.x))

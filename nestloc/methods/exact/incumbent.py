@@ -107,7 +107,7 @@ class Incumbent:
         if (free & (bound + np.abs(reduced) >= self.cutoff)).sum() < max(1, worthwhile * problem.n_sites):
             return None
         settled = self.settled(bound, reduced, free)
-        part = restrict(problem, np.flatnonzero(~settled | is_open), required=problem.required | settled)
+        part = restrict(problem, np.flatnonzero(~settled | is_open), required=problem.required | settled & is_open)
         self.problem, self._sites = part.problem, self._sites[part.sites]
         self.solution = Solution(is_open[part.sites], self.cost)
         self._note_if_decided()

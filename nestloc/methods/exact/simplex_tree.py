@@ -96,9 +96,9 @@ class SimplexTree:
             if child.bound >= best.cutoff:
                 best.discard(child.bound)
             else:
-                has_room = len(self._heap) * len(self._root.edge) < tuning.ROWS_HELD
+                keeps_basis = len(self._heap) * len(self._root.edge) < tuning.ROWS_HELD
                 heapq.heappush(
-                    self._heap, child._replace(order=-next(self._order), basis=child.basis if has_room else None)
+                    self._heap, child._replace(order=-next(self._order), basis=child.basis if keeps_basis else None)
                 )
 
     def _expand(self, node: LpNode, lps: tuple[Simplex, Simplex]) -> Expansion:

@@ -19,6 +19,21 @@ LARGE_STALL_SHARE = 0.02
 """The same on a large map, where districts are built on these multipliers and inherit their faults."""
 LARGE_STALL_COST = 1e-4
 """There the rise must also be below this share of the cost, since a poor plan makes any rise look small."""
+THREADED_PAIRS = 60_000
+"""With fewer pairs, a step of the thresholds is over before a second thread could start."""
+THREADED_MIX_PAIRS = 3_000
+"""The same for each thread of a mix, whose steps cost far more per pair."""
+
+# The core of a dense problem
+
+CORE_PAIRS_PER_POINT = 100
+"""With unequal p and more sites to a point, the ascent works on a core. Lower: more pricing where little is saved."""
+CORE_ENTERING = 1.5
+"""Sites that may enter after an epoch, per nest. More: the first bounds rise sooner, and the later steps are slower."""
+CORE_SLACK = 0.05
+"""An unused site stays while its reduced cost is below this share of a nest's cost. Lower: more come and go."""
+CORE_MARKUP = 0.8
+"""The share of an outside site's reduced cost that raises its multipliers. More: a higher bound, and less fixing."""
 
 # Rounding and fixing
 
@@ -124,7 +139,7 @@ WARM_START_CAPACITY_EPOCHS = 12
 """`WARM_START_EPOCHS` under capacity, where the prices need longer, and the real epochs are slower still."""
 CAPACITY_EPOCHS = 12
 """Epochs before the plans are searched from z, and the least before the ascent may be called stalled."""
-CORE = 0.25
+SEARCH_SLACK = 0.25
 """Plans are sought among the sites whose reduced cost is below this share of the cost per nest. More: slower moves."""
 WHOLE_MAP_ROUNDS = 300
 """Of an annealing from z. More: a better start for the neighbourhoods, which then come later."""

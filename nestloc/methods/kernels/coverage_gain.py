@@ -36,7 +36,7 @@ class RepairState(NamedTuple):
     rescues: Ints
     """By site: how many uncovered points it reaches."""
     changed: Ints
-    """The sites flipped since `changed[0]`, their count, was last set to 0. It has room for each site once."""
+    """The sites flipped since `changed[0]`, their count, was last set to 0. Each site stands in it once at most."""
     repair_steps: int
 
 

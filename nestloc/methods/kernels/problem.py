@@ -95,13 +95,16 @@ class Problem(NamedTuple):
 
     def with_pairs(self, pairs: Ints) -> "Problem":
         """With only these pairs, which must come point by point."""
-        hours = self.hours[pairs] if self.has_capacity else self.hours
         start = np.searchsorted(self.point_of_pair()[pairs], np.arange(self.n_points + 1))
-        return self._replace(start=start, site=self.site[pairs], cost=self.cost[pairs], hours=hours)
+        return self._replace(start=start, site=self.site[pairs], cost=self.cost[pairs], hours=_taken(self.hours, pairs))
 
     def dearest(self) -> Floats:
         """By point: what no chain can cost more than, which is the crew or the dearest flight."""
         return np.maximum(self.crew, self.by_point(np.maximum, self.cost))
+
+    def usual_hours(self) -> float:
+        """Of a pair. It stands in for a capacity near 0, whose price would otherwise take steps of any size."""
+        return float(self.hours.sum() / max(len(self.hours), 1)) or 1.0
 
     def by_point(self, combine: np.ufunc, values: Floats | Ints) -> Floats:
         """The sum, least or greatest of each point's values; 0 for a point that no site reaches."""
@@ -140,7 +143,7 @@ class Part(NamedTuple):
 
 
 def restrict(problem: Problem, sites: Ints, points: Ints | None = None, required: Bools | None = None) -> Part:
-    """The problem on some sites, and on some points or all. They are renumbered in the order given. The limits stay."""
+    """The problem on some sites, and on some points or all. Both come in rising order. The limits stay."""
     points = np.arange(problem.n_points) if points is None else points
     position = np.full(problem.n_sites, -1, dtype=np.int32)
     position[sites] = np.arange(len(sites))
@@ -156,10 +159,10 @@ def restrict(problem: Problem, sites: Ints, points: Ints | None = None, required
         min_levels=problem.min_levels[points],
         p=problem.p[sites],
         fixed=problem.fixed[sites],
+        hours=_taken(problem.hours, pairs),
+        capacity=_taken(problem.capacity, sites),
         opening=problem.opening.of_sites(sites, problem.required if required is None else required),
     )
-    if problem.has_capacity:
-        smaller = smaller._replace(hours=problem.hours[pairs], capacity=problem.capacity[sites])
     if (joint := problem.joint) is not None:
         by_point = {"shared_outage": joint.shared_outage[points], "floor": joint.floor[points]}
         smaller = smaller._replace(joint=joint._replace(group=joint.group[sites], **by_point))
@@ -171,6 +174,11 @@ def restrict_beside(problem: Problem, sites: Ints, points: Ints, held: Bools) ->
     part = restrict(problem, sites, points)
     fixed = np.where(held[sites], 0.0, part.problem.fixed)
     return part._replace(problem=part.problem._replace(fixed=fixed, opening=problem.opening.beside(held, sites)))
+
+
+def _taken(values: Floats, positions: Ints) -> Floats:
+    """An array that the problem leaves empty stays so."""
+    return values[positions] if len(values) else values
 
 
 def ranges(start: Ints, rows: Ints, most: int | None = None) -> tuple[Ints, Ints]:

@@ -45,7 +45,7 @@ class Relaxation:
         task = self._task = prepare(instance, method="lagrangian", preset="paper", **options)
         problem = self._problem = task.problem
         self._heuristics, self._hour_price = heuristics_for(task, Run()), np.zeros(problem.n_sites)
-        self._unit = hour_units(problem) if problem.has_capacity else np.empty(0)
+        self._unit = hour_units(problem)
         self._found: dict[bytes, Solution] = {}
         with solver_errors():
             self._assignment = open_assignment(task, Run())

@@ -15,7 +15,7 @@ from nestloc.problem.arrays import Bools, Floats, Ints
 
 def hour_units(problem: Problem) -> Floats:
     """By site: the hours in which its capacity row is counted, so that it weighs like one row of (7)."""
-    return np.maximum(problem.capacity, problem.hours.mean() or 1.0)
+    return np.maximum(problem.capacity, problem.usual_hours())
 
 
 class Subgradient:

@@ -27,10 +27,11 @@ def as_stated(instance: Instance, anchored: bool = False) -> Problem:
         levels=instance.levels,
         opening=instance.opening,
     )
-    if instance.capacity_hours is not None:
-        problem = problem._replace(hours=instance.flight_hours(), capacity=instance.hours_allowed())
     if anchored and len(members := np.flatnonzero(instance.opening.groups[:, LEAST])):
         problem = _with_anchors(problem, members)
+    if instance.capacity_hours is not None:
+        hours = np.pad(instance.flight_hours(), (0, len(problem.site) - len(reach)))
+        problem = problem._replace(hours=hours, capacity=instance.hours_allowed())
     if isinstance(instance.failures, Joint):
         problem = problem._replace(joint=_failure_groups(problem, instance.failures))
     return problem
@@ -57,13 +58,11 @@ def presolve(instance: Instance) -> Part:
 
 def _with_anchors(problem: Problem, members: Ints) -> Problem:
     _, sizes = np.unique(problem.opening.groups[members, FIRST], return_counts=True)
-    free = np.zeros(len(members))
     return problem._replace(
         start=np.append(problem.start, problem.start[-1] + sizes.cumsum()),
         site=np.append(problem.site, members.astype(problem.site.dtype)),
-        cost=np.append(problem.cost, free),
-        hours=np.append(problem.hours, free) if problem.has_capacity else problem.hours,
-        crew=np.append(problem.crew, np.zeros(len(sizes))),
+        cost=np.pad(problem.cost, (0, len(members))),
+        crew=np.pad(problem.crew, (0, len(sizes))),
         min_levels=np.append(problem.min_levels, np.ones_like(sizes)),
     )
 

@@ -74,7 +74,7 @@ def plan_of(instance: Instance, part: Part, solution: Solution) -> Plan:
 
 
 def pairs_of(part: Part, plan: Plan) -> Ints:
-    """The inverse: a plan's chains as pairs. Where no nest can fail, `part` may have no room for backups."""
+    """The inverse: a plan's chains as pairs. Where no nest can fail, `part` may have no level for backups."""
     problem, chains = part.problem, plan.chains[:, : part.problem.levels]
     pairs, point = assign(problem, plan.is_open[part.sites])[1], problem.point_of_pair()[: problem.start[len(chains)]]
     pairs[: len(chains)] = END  # The anchors keep theirs.

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.methods.kernels.capacity.prices import sort_by_priced_cost
+from nestloc.methods.kernels.chains.entry_prices import price_outside
+from nestloc.methods.kernels.chains.priced import Tails
 from nestloc.methods.kernels.chains.queries import new_tails, price_points
 from nestloc.methods.kernels.opening.location import Location, cheapest_layout
 from nestloc.methods.kernels.problem import END, Part, Problem
 from nestloc.methods.kernels.threads import Batches
-from nestloc.problem.arrays import Floats, Ints
+from nestloc.problem.arrays import Bools, Floats, Ints
 
 
 class Multipliers(NamedTuple):
@@ -68,7 +70,12 @@ class ChainPricer:
             mu = mu[flights.order]
 
         def work(batch: int, first: int, last: int) -> None:
-            self._solve_batch(batch, first, last, mu)
+            self._run(
+                batch,
+                first,
+                last,
+                lambda i, tails: price_points(self._priced, i, last, tails, mu, self.values, self.chains),
+            )
             if flights:
                 chains = self.chains[first:last]
                 chains[chains != END] = flights.order[chains[chains != END]]
@@ -77,11 +84,23 @@ class ChainPricer:
 
         self._batches.run(work)
 
-    def _solve_batch(self, batch: int, first: int, last: int, mu: Floats) -> None:
-        """The kernel stops at a point for which its working memory is too small."""
-        problem, tails = self._priced, self._tails
-        while (first := price_points(problem, first, last, tails[batch], mu, self.values, self.chains)) < last:
-            tails[batch] = new_tails(problem, 4 * len(tails[batch].links))
+    def price_outside(self, core: Problem, core_mu: Floats, inside: Bools, mu: Floats) -> None:
+        """Fill `mu` for the pairs that are not `inside` the core."""
+
+        def work(batch: int, first: int, last: int) -> None:
+            self._run(
+                batch,
+                first,
+                last,
+                lambda i, tails: price_outside(self._priced, core, i, last, tails, core_mu, inside, mu),
+            )
+
+        self._batches.run(work)
+
+    def _run(self, batch: int, first: int, last: int, solve_from: Callable[[int, Tails], int]) -> None:
+        """A kernel stops at a point for which its working memory is too small."""
+        while (first := solve_from(first, self._tails[batch])) < last:
+            self._tails[batch] = new_tails(self._priced, 4 * len(self._tails[batch].links))
 
 
 def pairs_used(problem: Problem, chains: Ints) -> Floats:

@@ -49,7 +49,7 @@ def _take_plan(task: Task, run: Run, model: Any) -> float:
     """Offer the model's layout, with its cheapest chains if they fit and else the model's own. Returns the cost."""
     instance, problem = task.instance, task.problem
     solution = from_layout(problem, formulations.read_layout(instance, model)[task.sites])
-    if solution is None and problem.has_capacity:
+    if solution is None and model.CAPPED:
         solution = from_chains(problem, pairs_of(task.arrays, formulations.read_plan(instance, model)), MILP_MARGIN)
     run.offer(solution)
     return solution.cost if solution else math.inf

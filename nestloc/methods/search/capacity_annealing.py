@@ -92,8 +92,8 @@ def _schedule(problem: Problem, is_open: Bools, rounds: int) -> list[Floats]:
         noise=np.geomspace(noise[0], noise[1], count),
         moves=0,
         kicks=_KICKS,
-        price_step=price_step * early,
-        penalty=penalty * ~early,
+        price_step=np.where(early, price_step, 0),
+        penalty=np.where(early, 0, penalty),
     )
     least_penalty = np.geomspace(penalty, _LAST_PENALTY * penalty, _RESCUE_ROUNDS)
     rescue = Schedule(
@@ -106,12 +106,13 @@ def _schedule(problem: Problem, is_open: Bools, rounds: int) -> list[Floats]:
 def rounded_layout(problem: Problem, z: Floats) -> Bools | None:
     """As many sites as z has in all, the greatest first, after those that some point needs. None if limits forbid."""
     is_open, reached, z = problem.required.copy(), problem.point_of_pair(), problem.opening.copies_in_order(z)
-    liked = problem.required | (z >= np.sort(np.append(z, np.inf))[-int(np.ceil(z.sum() - 1e-3)) - 1])
-    for i in np.flatnonzero(np.bincount(reached, liked[problem.site], problem.n_points) < problem.min_levels):
+    least_z = np.sort(np.append(z, np.inf))[-int(np.ceil(z.sum() - 1e-3)) - 1]
+    greatest = problem.required | (z >= least_z)
+    for i in np.flatnonzero(np.bincount(reached, greatest[problem.site], problem.n_points) < problem.min_levels):
         near = problem.site[problem.start[i] : problem.start[i + 1]]
-        is_open[near[np.argsort(-(z[near] + 2 * (is_open | liked)[near]), kind="stable")[: problem.min_levels[i]]]] = (
-            True
-        )
-    is_open |= problem.opening.first_that_fit(np.argsort(-(z + 2 * is_open), kind="stable")[: (is_open | liked).sum()])
+        best_first = np.argsort(-(z[near] + 2 * (is_open | greatest)[near]), kind="stable")
+        is_open[near[best_first[: problem.min_levels[i]]]] = True
+    order = np.argsort(-(z + 2 * is_open), kind="stable")
+    is_open |= problem.opening.first_that_fit(order[: (is_open | greatest).sum()])
     covers = (np.bincount(reached, is_open[problem.site], problem.n_points) >= problem.min_levels).all()
     return is_open if covers and problem.opening.allows(is_open) else None

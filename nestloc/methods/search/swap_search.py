@@ -36,18 +36,17 @@ class SwapSearch:
         order = np.argsort(-(z + 2 * problem.required), kind="stable")
         return self.improve(problem.opening.first_that_fit(order[: ((z > 0.5) | problem.required).sum()]), z)
 
-    def improve(self, start: Bools, liking: Floats | None = None, passes: float = math.inf) -> Bools:
-        """Improve a layout that keeps the limits. Sites with a greater `liking` are tried first.
-        `passes` caps how often the sites are gone through.
+    def improve(self, start: Bools, z: Floats | None = None, passes: float = math.inf) -> Bools:
+        """Improve a layout that keeps the limits. Sites with a greater fractional `z` are tried first.
 
-        Under tight limits the result may leave points out. Their penalty is then raised, and the search goes
-        on, a few times.
+        `passes` caps how often the sites are gone through. Under tight limits the result may leave points out.
+        Their penalty is then raised, and the search goes on, a few times.
         """
         problem, state = self.problem, self._new_state(start)
         swaps.refresh_points(problem, state, self._hardest_first)
-        if liking is not None:
-            liked = np.flatnonzero((liking > 0.05) & ~start)
-            self._try(state, liked[np.argsort(-liking[liked], kind="stable")])
+        if z is not None:
+            likely = np.flatnonzero((z > 0.05) & ~start)
+            self._try(state, likely[np.argsort(-z[likely], kind="stable")])
         swaps.reach_points(problem, state, self._hardest_first)
         self._descend(state, passes)
         for _ in range(3):

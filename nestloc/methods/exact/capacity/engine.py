@@ -148,7 +148,7 @@ class CapacityEngine(Engine):
         """The sites worth trying. With no plan yet, any is."""
         bound = self._bound
         per_nest = np.inf if self.best.solution is None else self.best.cost / max(bound.z.sum(), 1)
-        return (bound.reduced < tuning.CORE * per_nest) | (bound.z > tuning.SUPPORT) | self._problem.required
+        return (bound.reduced < tuning.SEARCH_SLACK * per_nest) | (bound.z > tuning.SUPPORT) | self._problem.required
 
     @property
     def _hour_price(self) -> Floats:

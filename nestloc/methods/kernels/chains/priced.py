@@ -33,21 +33,21 @@ class Tails(NamedTuple):
     """What `joint.py` works in, or None."""
 
 
-def new_tails(problem: Problem, room: int, search: Any = None) -> Tails:
-    shape = (problem.levels + 1, room + 2)
+def new_tails(problem: Problem, size: int, search: Any = None) -> Tails:
+    shape = (problem.levels + 1, size + 2)
     q_range = np.array([problem.p.min(initial=1), problem.p.max(initial=0)]) ** np.arange(problem.levels + 1)[:, None]
     prices, expected, knot, height = np.empty((4, *shape))
     count, link, links = (
         np.empty(shape[0], np.int64),
         np.empty(shape, np.int64),
-        np.empty((room, 2), np.int64),
+        np.empty((size, 2), np.int64),
     )
     return Tails(count, prices, expected, link, knot, height, links, q_range, search)
 
 
 @helper
 def cheapest_chain(problem: Problem, i: int, mu: Floats, scale: float, tails: Tails, chain: Ints) -> float:
-    """The least cost of point i at `scale` times mu, with its pairs written to `chain`. NaN if `tails` lacks room."""
+    """The least cost of point i at `scale` times mu, with its pairs written to `chain`. NaN if `tails` is too small."""
     _start_with_crew(problem, i, tails)
     best, head, behind, used = crew_after(problem, i, 0), END, END, 0
     for k in range(problem.start[i + 1] - 1, problem.start[i] - 1, -1):

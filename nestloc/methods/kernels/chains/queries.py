@@ -20,8 +20,8 @@ def new_table(problem: Problem) -> ChainTable:
     return best.new_table(problem, joint.new_search(problem))
 
 
-def new_tails(problem: Problem, room: int = 512) -> Tails:
-    return priced.new_tails(problem, room, joint.new_search(problem))
+def new_tails(problem: Problem, size: int = 512) -> Tails:
+    return priced.new_tails(problem, size, joint.new_search(problem))
 
 
 @kernel
@@ -46,7 +46,7 @@ def measure_chains(problem: Problem, chains: Ints, costs: Floats, hours: Floats)
 def price_points(
     problem: Problem, first: int, last: int, tails: Tails, mu: Floats, values: Floats, chains: Ints
 ) -> int:
-    """Solve (33) for the points `first:last`. Returns the point at which `tails` ran out of room, else `last`."""
+    """Solve (33) for the points `first:last`. Returns the point at which `tails` was too small, else `last`."""
     for i in range(first, last):
         values[i] = _cheapest_chain(problem, i, mu, 1.0, tails, chains[i])
         if np.isnan(values[i]):

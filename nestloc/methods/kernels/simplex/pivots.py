@@ -163,10 +163,10 @@ def _aim(program: LinearProgram, basis: Basis, ray: Ray, slot: int, sign: float)
 @inlined
 def _when_row(program: LinearProgram, basis: Basis, t: int, speed: float) -> float:
     """The `tolerance` lets the faster of two win a tie, which keeps the pivots large and ends cycles."""
-    room = program.kink[basis.edge[t]] - basis.threshold[t]
+    distance = program.kink[basis.edge[t]] - basis.threshold[t]
     if speed < 0:
-        room = basis.threshold[t] - program.kink[basis.edge[t] - 1]
-    return (max(room, 0.0) + program.tolerance) / abs(speed) if abs(speed) > _MOVING else np.inf
+        distance = basis.threshold[t] - program.kink[basis.edge[t] - 1]
+    return (max(distance, 0.0) + program.tolerance) / abs(speed) if abs(speed) > _MOVING else np.inf
 
 
 @inlined
