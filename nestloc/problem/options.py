@@ -17,7 +17,12 @@ NO_FLY_PANEL = "No-fly zones"
 
 @dataclass(frozen=True)
 class ProblemOptions(Options):
-    """The numbers that define a problem. A value in a site's own column wins over the option."""
+    """The numbers that define a problem. A value in a site's own column wins over the option.
+
+    >>> options = nestloc.example(43, levels=2).options
+    >>> options.levels, options.failure_prob
+    (2, 0.2)
+    """
 
     radius: float = option(
         2.0, "How far a nest reaches, one way; inf for no limit.", metavar="KM", at_least=0, allow_inf=True

@@ -19,7 +19,12 @@ STATUSES = ("candidate", "required", "forbidden", "existing")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Table:
-    """What points, sites and depots have in common."""
+    """Places with ids, one per row: the depots, and the base of `Points` and `Sites`.
+
+    >>> depots = nestloc.example(43).places.depots
+    >>> depots.ids, depots.label(0)
+    (('D1',), 'Synthetic depot 1')
+    """
 
     ids: tuple[str, ...]
     coords: Floats | None = None
@@ -57,7 +62,12 @@ class Table:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Points(Table):
-    """The places to inspect."""
+    """The places to inspect.
+
+    >>> points = nestloc.from_arrays([[0, 0], [1, 0]], [52, 12], depots=[3, 0], point_ids=["a", "b"]).points
+    >>> float(points.visits_per_year[points.index["b"]])
+    12.0
+    """
 
     visits_per_year: Floats
     categories: tuple[str, ...] | None = None
@@ -89,7 +99,12 @@ class NestColumns:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sites(Table, NestColumns):
-    """The places where a nest may stand."""
+    """The places where a nest may stand. A column that the input lacks is None.
+
+    >>> sites = nestloc.from_arrays([[0, 0], [1, 0]], 52, depots=[3, 0], failure_prob=[0.1, 0.3]).sites
+    >>> sites.failure_prob.tolist(), sites.radius
+    ([0.1, 0.3], None)
+    """
 
     status: tuple[str, ...] | None = None
     """One of `STATUSES` for each site."""
@@ -162,7 +177,12 @@ class Provenance:
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """All the tables of one problem."""
+    """All the tables of one problem.
+
+    >>> places = nestloc.example(43).places
+    >>> len(places.points), len(places.depots), places.geographic
+    (43, 1, True)
+    """
 
     points: Points
     sites: Sites

@@ -23,6 +23,10 @@ class Reach:
     """The pairs in reach. Those of point i are `start[i]:start[i + 1]`, cheapest flight first.
 
     That is nearest first, unless types or batteries make costs differ.
+
+    >>> reach = nestloc.from_distance_matrix([[2, 1], [5, 1]], 52, depot_distance=4).reach
+    >>> reach.site[reach.of(0)].tolist(), reach.site[reach.of(1)].tolist()
+    ([1, 0], [1])
     """
 
     start: Ints

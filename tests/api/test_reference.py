@@ -12,7 +12,6 @@ import pytest
 import nestloc
 
 NAMES = [name for name in nestloc.__all__ if name != "__version__"]
-WITHOUT_EXAMPLE = {"Places", "Points", "ProblemOptions", "Reach", "Sites", "Table"}
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +19,7 @@ def script():
     return runpy.run_path(str(Path(__file__).parents[2] / "docs" / "make_api.py"))
 
 
-@pytest.mark.parametrize("name", sorted(set(NAMES) - WITHOUT_EXAMPLE))
+@pytest.mark.parametrize("name", NAMES)
 def test_the_examples_run(name, tmp_path, monkeypatch):
     """With no name but `nestloc`, so that a reader can paste them."""
     monkeypatch.chdir(tmp_path)
