@@ -11,7 +11,7 @@ from nestloc.methods.exact.engine import Control, Engine
 from nestloc.methods.exact.incumbent import Incumbent
 from nestloc.methods.kernels.problem import Problem, ranges
 from nestloc.methods.mathematics.presolve import presolve
-from nestloc.methods.mathematics.solution import from_layout, layout_cost
+from nestloc.methods.mathematics.solution import from_layout, layout_cost, widest_layout
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.runtime.task import Task
 from nestloc.methods.search.cover_search import CoverSearch
@@ -93,9 +93,7 @@ def _cheapest_cover(
     cover = cover._replace(crew=crew, opening=cover.opening.with_count(0, max_nests))
     start = SwapSearch(cover, run.should_stop).improve(problem.required if start is None else start)
     if layout_cost(cover, start) == math.inf:  # Some room went to a type that reaches too little.
-        start = SwapSearch(cover, run.should_stop).improve(
-            cover.opening.fullest(np.bincount(cover.site, minlength=cover.n_sites))
-        )
+        start = SwapSearch(cover, run.should_stop).improve(widest_layout(cover))
     engine = Engine(cover, from_layout(cover, start), Control(gap=0.0, should_stop=run.should_stop))
     best, work, give_up = engine.best, _with_cover_search(engine), math.inf
     while best.cost > limit and not run.should_stop() and run.seconds < give_up and next(work, False) is None:

@@ -10,9 +10,10 @@ from nestloc.messages import advised, given, named
 from nestloc.methods.exact.ascent import Ascent
 from nestloc.methods.exact.capacity.engine import CapacityEngine
 from nestloc.methods.exact.engine import Control
+from nestloc.methods.kernels.compile import timing_compilation
 from nestloc.methods.kernels.problem import Part, Problem
 from nestloc.methods.mathematics.presolve import as_stated, presolve
-from nestloc.methods.mathematics.solution import Solution, assign, costs_and_hours, layout_cost
+from nestloc.methods.mathematics.solution import Solution, assign, costs_and_hours, layout_cost, widest_layout
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.search.capacity_annealing import anneal_solution
 from nestloc.methods.search.swap_search import SwapSearch
@@ -143,25 +144,13 @@ class Shortage:
 
     def _advice(self) -> str:
         """Each remedy comes from a plan that was really made, so it is sure to work, though less may do."""
-        problem, instance, lines = self._problem, self.instance, []
-        if problem.opening.limits_totals:
-            fewest_nests = problem.without_totals(problem.fixed + problem.dearest().sum())
-            if solution := _any_solution(fewest_nests, self.cover, 0, Run(_REMEDY_SECONDS)):
-                limits: dict[str, float] = {}
-                if (nests := int(solution.is_open.sum())) > instance.max_nests:
-                    limits["max_nests"] = nests
-                if (spent := float(problem.fixed[solution.is_open].sum())) > instance.budget:
-                    limits["budget"] = rounded_up(spent)
-                if limits:
-                    lines.append(f"A plan exists with {advised(**limits)}.")
-        if not self.given_layout and instance.sites is not instance.places.sites:
-            lines += self._more_room()
-        is_free = not problem.opening.limits_totals and problem.opening.allows(
-            everywhere := np.ones(problem.n_sites, bool)
-        )
+        problem, instance, run = self._problem, self.instance, Run(_REMEDY_SECONDS)
+        with timing_compilation(run.extend):
+            lines = self._wider_limits(run) + self._more_room(run)
+        layout = self.cover if problem.opening.limits_totals else widest_layout(problem)
         shortest = problem.with_pairs(np.lexsort((problem.hours, problem.point_of_pair())))
         shortest = shortest._replace(cost=shortest.hours, crew=np.zeros(problem.n_points))
-        loads = costs_and_hours(shortest, assign(shortest, everywhere if is_free else self.cover)[1])[1]
+        loads = costs_and_hours(shortest, assign(shortest, layout)[1])[1]
         enough = rounded_up((loads / np.maximum(1 - self._downtime, 1e-9)).max() / self._planned_share)
         hours = advised(capacity_hours=enough)
         if instance.sites.capacity_hours is not None:
@@ -169,9 +158,21 @@ class Shortage:
         lines.append(f"{'These nests would do' if self.given_layout else 'A plan exists'} with {hours}.")
         return "\n".join([*lines, crews_instead(instance.points)])
 
-    def _more_room(self) -> list[str]:
+    def _wider_limits(self, run: Run) -> list[str]:
+        problem, limits = self._problem, dict[str, float]()
+        fewest_nests = problem.without_totals(problem.fixed + problem.dearest().sum())
+        if problem.opening.limits_totals and (solution := _any_solution(fewest_nests, self.cover, 0, run)):
+            if (nests := int(solution.is_open.sum())) > self.instance.max_nests:
+                limits["max_nests"] = nests
+            if (spent := float(problem.fixed[solution.is_open].sum())) > self.instance.budget:
+                limits["budget"] = rounded_up(spent)
+        return [f"A plan exists with {advised(**limits)}."] if limits else []
+
+    def _more_room(self, run: Run) -> list[str]:
         """The first larger room with which a plan is found. Sites that give their own keep it."""
-        run, room = Run(_REMEDY_SECONDS), self.instance.options.room or 1
+        if self.given_layout or self.instance.sites is self.instance.places.sites:
+            return []
+        room = self.instance.options.room or 1
         for more in sorted({min(size, MAX_ROOM) for size in (room + 1, 2 * room + 1, 4 * room + 2)} - {room}):
             try:
                 problem = presolve(self.instance.with_options(room=more)).problem

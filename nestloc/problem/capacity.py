@@ -28,11 +28,12 @@ def capacity_hours(sites: Sites, options: ProblemOptions) -> Floats | None:
 
 
 def refuse_idle_hours(given: Container[str]) -> None:
-    """For the commands that report no hours, where no nest has a capacity."""
+    """For the commands that report no hours, where no nest has a capacity or a battery."""
     for name in ("speed", "visit_minutes"):
         if name in given:
             raise InputError(
-                f"{to_drop(name)} has no effect here without {named('capacity_hours')}. Add that, or drop it."
+                f"{to_drop(name)} has no effect here without {named('capacity_hours')} or {named('endurance')}. "
+                "Add one of those, or drop it."
             )
 
 

@@ -9,7 +9,7 @@ from nestloc.problem import geometry
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.problem.instance import Instance
 from nestloc.problem.places import Table
-from nestloc.problem.plan import NO_NEST, Costs, Plan, flown_ways, hours_per_day, plan_costs, service
+from nestloc.problem.plan import NO_NEST, Costs, Plan, flown_ways, hours_per_day, link_km, plan_costs, service
 from nestloc.problem.reach import within
 
 
@@ -19,9 +19,9 @@ def check_plan(instance: Instance, plan: Plan, claimed_cost: float | None = None
     _check_reach(instance, plan)
     if breach := instance.opening.breach(instance.sites, plan.is_open):
         raise PlanError(f"The plan fails its check. {breach}")
+    _check_batteries(instance, plan)
     costs = plan_costs(instance, plan)
     _check_ways(instance, plan)
-    _check_batteries(instance, plan)
     if instance.capacity_hours is not None:  # The margin is that of a MILP solver.
         overloaded = hours_per_day(instance, plan) > instance.hours_allowed() * (1 + 1e-6) + 1e-6
         _refuse(instance.sites, overloaded, "this nest has more work than its capacity allows")
@@ -61,7 +61,7 @@ def _check_reach(instance: Instance, plan: Plan) -> None:
 def _check_batteries(instance: Instance, plan: Plan) -> None:
     drones, nests = instance.drones, plan.chains
     if drones.have_batteries:
-        too_long = 2 * service(instance, plan).km / drones.speed[nests] * 60 >= drones.endurance[nests]
+        too_long = 2 * link_km(instance, nests) / drones.speed[nests] * 60 >= drones.endurance[nests]
         _refuse(instance.points, (too_long & (nests != NO_NEST)).any(axis=1), "a flight to it outlasts the battery")
 
 

@@ -11,7 +11,7 @@ from nestloc.options.keywords import ProblemKeywords
 from nestloc.options.signatures import shows_keywords
 from nestloc.problem import capacity, levels, limits, pricing
 from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
-from nestloc.problem.candidates import Candidates, candidates_of
+from nestloc.problem.candidates import Candidates, candidates_of, overridden_options
 from nestloc.problem.drones import Drones, drones_of
 from nestloc.problem.failures import Independent
 from nestloc.problem.joint_failures import Joint, joint_model
@@ -144,11 +144,12 @@ class Instance:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of the places, and those that depend on the options, such as the points in no-fly zones."""
+        own = (*self.places.warnings, *overridden_options(self.places, self.options))
         if self.airspace is None:
-            return self.places.warnings
+            return own
         from nestloc.problem.no_fly.notices import warnings
 
-        return (*self.places.warnings, *warnings(self.airspace, self.places))
+        return (*own, *warnings(self.airspace, self.places))
 
     @property
     def levels(self) -> int:

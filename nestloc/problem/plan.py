@@ -80,7 +80,7 @@ class Service:
 def service(instance: Instance, plan: Plan, failures: Independent | None = None) -> Service:
     """The distance and the probability of every link of every chain, under the instance's failure model or another."""
     down = (failures or instance.failures).along(plan.chains)
-    km = _distances(instance, plan.chains)
+    km = link_km(instance, plan.chains)
     return Service(km, _by_link(instance.link_cost, plan, km), down[:, :-1] - down[:, 1:], down[:, -1])
 
 
@@ -125,7 +125,8 @@ def hours_per_day(instance: Instance, plan: Plan) -> Floats:
     return np.bincount(plan.chains[used], hours[used], len(instance.sites)).astype(float)
 
 
-def _distances(instance: Instance, chains: Ints) -> Floats:
+def link_km(instance: Instance, chains: Ints) -> Floats:
+    """The one-way distance of every link of every chain."""
     reach = instance.reach
     km = np.where(chains == NO_NEST, 0.0, np.nan)
     in_use = np.flatnonzero(np.isin(reach.site, chains))

@@ -70,7 +70,7 @@ def test_a_stored_plan_keeps_its_chains_while_they_fit(cli, town, tmp_path):
     assert "do not fit" in tighter.err and "more work than its capacity" in tighter.err
     assert tighter.json["assignments"]["A"] == ["A"]
     short = cli("evaluate", *town, *BUSY, "--nests", "A,C")
-    assert (short.code, "These nests would do with --capacity-hours 1.50" in short.err) == (3, True)
+    assert (short.code, "These nests would do with --capacity-hours 1.5." in short.err) == (3, True)
 
 
 def test_check_tells_of_capacity(cli, town):

@@ -73,6 +73,11 @@ def test_ids_and_each_quantity_from_the_type_else_the_site_else_the_option():
     assert instance.places.sites.ids == ("A", "B")
 
 
+def test_an_option_that_every_type_overrides_is_named():
+    assert line(types=TYPES).warnings == ("`radius` has no effect, since every type in types has its own radius.",)
+    assert line(types=TYPES, radius=None).warnings == line(types=TYPES | {"radius": [2, None]}).warnings == ()
+
+
 def test_an_existing_nest_pays_upkeep_and_a_second_one_the_whole_price():
     instance = line(types=TYPES, room=2, site_types=["large"], status=["existing"])
     assert (instance.fixed_cost.tolist(), instance.required.tolist()) == ([1000, 7000], [True, False])

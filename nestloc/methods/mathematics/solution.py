@@ -37,6 +37,11 @@ def layout_cost(problem: Problem, is_open: Bools) -> float:
     return float(problem.fixed[is_open].sum() + assign(problem, is_open)[0].sum())
 
 
+def widest_layout(problem: Problem) -> Bools:
+    """Every site filled with the type that reaches most, whatever the count and the budget."""
+    return problem.opening.fullest(np.bincount(problem.site, minlength=problem.n_sites))
+
+
 def from_layout(problem: Problem, is_open: Bools) -> Solution | None:
     """A layout with its cheapest chains."""
     if problem.has_capacity:
