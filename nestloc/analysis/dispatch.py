@@ -15,8 +15,8 @@ import numpy as np
 
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.problem.instance import Instance
-from nestloc.problem.places import Places
 from nestloc.problem.plan import NO_NEST, Plan, link_hours, service
+from nestloc.problem.pricing import stated_crew_costs
 
 if TYPE_CHECKING:
     from nestloc_solvers.warm_lp import WarmLP
@@ -32,7 +32,7 @@ class Dispatcher:
         assert instance.capacity_hours is not None
         served, self._visits = service(instance, plan), instance.visits
         self._all_by_crews = instance.fixed_cost[plan.is_open].sum() + instance.crew_cost.sum()
-        self._must_fly = _has_no_crew(instance.places)
+        self._must_fly = np.isnan(stated_crew_costs(instance.places, instance.options))  # These have no crew.
         extra_cost = served.flight_cost - instance.crew_cost[:, None]
 
         # The links that could be worth flying, point by point and the cheapest first.
@@ -79,15 +79,3 @@ class Dispatcher:
             row_lower=np.append(np.where(self._must_fly, 1, -np.inf), np.full(nests, -np.inf)),
             row_upper=np.append(np.ones(points), self._capacity),
         )
-
-
-def _has_no_crew(places: Places) -> Bools:
-    """By point: nothing says what its crew would cost. An instance allows that only where its nests never fail."""
-    points, depots = places.points, places.depots
-    if points.depot_distance is not None:
-        has_crew = np.isfinite(points.depot_distance)
-    else:
-        has_crew = np.full(len(points), depots is not None and depots.coords is not None and points.coords is not None)
-    if points.manual_cost_per_visit is not None:
-        has_crew |= ~np.isnan(points.manual_cost_per_visit)
-    return ~has_crew

@@ -11,9 +11,16 @@ from nestloc.methods.exact.ascent import Ascent
 from nestloc.methods.exact.capacity.engine import CapacityEngine
 from nestloc.methods.exact.engine import Control
 from nestloc.methods.kernels.compile import timing_compilation
-from nestloc.methods.kernels.problem import Part, Problem
+from nestloc.methods.kernels.problem import END, Part, Problem
 from nestloc.methods.mathematics.presolve import as_stated, presolve
-from nestloc.methods.mathematics.solution import Solution, assign, costs_and_hours, layout_cost, widest_layout
+from nestloc.methods.mathematics.solution import (
+    Solution,
+    assign,
+    costs_and_hours,
+    from_chains,
+    layout_cost,
+    widest_layout,
+)
 from nestloc.methods.runtime.run import Run
 from nestloc.methods.search.capacity_annealing import anneal_solution
 from nestloc.methods.search.swap_search import SwapSearch
@@ -57,7 +64,7 @@ class Shortage:
         """Raises `InfeasibleError` if none exists, and `SolverError` if none was found in time."""
         self._refuse_large_points()
         self._refuse_short_district()
-        if solution := _any_solution(self._problem, self.cover, options.seed, run):
+        if solution := _any_solution(self._problem, self.cover, options.seed, run) or self._by_crews():
             return solution
         if not self.given_layout:
             self._refuse_short_limits(run)
@@ -76,6 +83,12 @@ class Shortage:
             "No plan within the capacities was found in time, and none is ruled out: they are close to the least that "
             f"can hold the work.\n{more_time}{self._advice()}"
         ).fixed_by(leave_to_crews(self.instance.points))
+
+    def _by_crews(self) -> Solution | None:
+        """Where no point needs a nest, there is always this one. Only the anchors get chains."""
+        chains = assign(self._problem, self.cover)[1]
+        chains[: len(self.instance.points)] = END
+        return from_chains(self._problem, chains)
 
     def _refuse_large_points(self) -> None:
         problem, hours, instance = self._problem, self._hours, self.instance

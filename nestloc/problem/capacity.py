@@ -20,7 +20,7 @@ def capacity_hours(sites: Sites, options: ProblemOptions) -> Floats | None:
         hours = np.where(np.isnan(sites.capacity_hours), hours, sites.capacity_hours)
     if np.isfinite(hours).any():
         return hours
-    if options.headroom is not None:
+    if options.headroom is not None and options.capacity_hours is None:
         raise InputError(
             f"{to_drop('headroom')} has no effect without {named('capacity_hours')}. Add that, or drop it."
         )

@@ -41,11 +41,8 @@ def nest_costs(sites: Sites, options: ProblemOptions, existing: Bools) -> Floats
     return np.where(existing, upkeep, np.where(from_parts, cost, per_site(sites, options, "fixed_cost")))
 
 
-def crew_costs_per_visit(places: Places, options: ProblemOptions, needed: Bools) -> Floats:
-    """The point's own manual cost, else beta times the way from the nearest depot.
-
-    A point that must have a nest, and whose nests cannot fail, never sees a crew. It may have neither.
-    """
+def stated_crew_costs(places: Places, options: ProblemOptions) -> Floats:
+    """By point, per visit: its own manual cost, else beta times the way from the nearest depot, else NaN."""
     points, depots = places.points, places.depots
     km = points.depot_distance
     if km is None and depots is not None and depots.coords is not None and points.coords is not None:
@@ -55,6 +52,12 @@ def crew_costs_per_visit(places: Places, options: ProblemOptions, needed: Bools)
     cost = options.manual_cost * (2 if options.round_trip else 1) * np.where(np.isinf(km), np.nan, km)
     if (own := points.manual_cost_per_visit) is not None:
         cost = np.where(np.isnan(own), cost, own)
+    return cost
+
+
+def crew_costs_per_visit(places: Places, options: ProblemOptions, needed: Bools) -> Floats:
+    """The same with 0 for NaN. A point that must have a nest, and whose nests cannot fail, never sees a crew."""
+    points, depots, cost = places.points, places.depots, stated_crew_costs(places, options)
     if (unpriced := needed & np.isnan(cost)).any():
         place = points.source if np.isnan(cost).all() else points.where(int(unpriced.argmax()))
         if depots is None:

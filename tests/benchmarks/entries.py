@@ -23,6 +23,14 @@ def ours(instance, **options):
     return figures | {"seconds": result.seconds, "gap": result.gap, "rounds": len(result.trace)}
 
 
+def day_by_day(instance, **options):
+    """A plan, and then `simulate` on it. The seconds are those of the second."""
+    result, started = nestloc.solve(instance, **options), time.perf_counter()
+    simulation = nestloc.simulate(instance, result.nests, result.assignments)
+    figures = {"cost": result.total_cost, "gap": result.gap, "nests": len(result.nests)}
+    return figures | vars(simulation.daily) | {"seconds": time.perf_counter() - started}
+
+
 def first_bound(instance):
     """Seconds until there is a bound above 0."""
     result = nestloc.solve(instance, callback=lambda row: bool(row.lower_bound))

@@ -219,6 +219,11 @@ def test_none_found_in_time_is_not_called_none_exists():
         nestloc.solve(instance)
 
 
+def test_where_crews_may_serve_alone_there_is_a_plan_however_short_the_time():
+    result = nestloc.solve(nestloc.example(43, min_levels=0, **BUSY | {"capacity_hours": 1}), time_limit=1e-9)
+    assert (result.stopped_by, result.status) == ("time_limit", "feasible")
+
+
 def test_what_cannot_honour_capacity_refuses_it():
     instance = feasible_cases(1, kind=capacity_case)[0].instance()
     for call, name in (

@@ -113,6 +113,10 @@ def test_refusals(options, cause):
         line(**options)
 
 
+def test_a_sweep_with_headroom_may_include_no_capacity():
+    assert line(capacity_hours="inf", headroom=0.1).capacity_hours is None
+
+
 def test_a_chain_that_needs_more_room():
     with pytest.raises(nestloc.InfeasibleError, match="have room for 2") as error:
         nestloc.solve(line((1, 1), types=TYPES, min_levels=3))
