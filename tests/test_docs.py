@@ -25,8 +25,8 @@ def test_every_block_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(registry, "_registered", {})
     assert cli("generate", "--points", 40, "--seed", 1, "--out", "town").code == 0
-    for table in re.findall(r"^```csv\n(.*?)^```", text(page), re.MULTILINE | re.DOTALL):
-        Path("places.csv").write_text(table, encoding="utf-8")
+    for name, table in re.findall(r"`(\w+\.csv)`[^`]*^```csv\n(.*?)^```", text(page), re.MULTILINE | re.DOTALL):
+        Path(name).write_text(table, encoding="utf-8")
     names = {}
     for language, code in BLOCK.findall(text(page)):
         if language == "python":

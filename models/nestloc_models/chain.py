@@ -21,16 +21,16 @@ model = location_model("chain")
 
 @model.Param(model.POINTS, within=pyo.Any)
 def chains(m: Any, i: Any) -> list[tuple[Any, ...]]:
-    """Every chain that can be the best: nearest nest first, and none dearer than the crew unless K forces it.
+    """Every chain that can be the best: cheapest nest first, and none dearer than the crew unless K forces it.
 
     Capacity can make any order the best, and any nest worth its relief to the others.
     """
-    nearest_first, lengths = sorted(m.NEAR[i], key=lambda j: m.c[i, j]), range(m.K[i], pyo.value(m.L) + 1)
+    cheapest_first, lengths = sorted(m.NEAR[i], key=lambda j: m.c[i, j]), range(m.K[i], pyo.value(m.L) + 1)
     if m.CAPPED:
-        return [chain for length in lengths for chain in itertools.permutations(nearest_first, length)]
-    worth_trying = [j for j in nearest_first if m.c[i, j] < m.crew_cost[i]]
+        return [chain for length in lengths for chain in itertools.permutations(cheapest_first, length)]
+    worth_trying = [j for j in cheapest_first if m.c[i, j] < m.crew_cost[i]]
     longer = (itertools.combinations(worth_trying, length) for length in lengths[1:])
-    return [*itertools.combinations(nearest_first, m.K[i]), *itertools.chain.from_iterable(longer)]
+    return [*itertools.combinations(cheapest_first, m.K[i]), *itertools.chain.from_iterable(longer)]
 
 
 @model.Param(model.POINTS, within=pyo.Any)
