@@ -66,6 +66,7 @@ def test_the_examples_in_the_docstring():
         (advised(levels=4, gap=0), "levels=4, gap=0", "--levels 4 --gap 0", "“Levels: 4” with “Gap: 0”"),
         (given(depots="FILE"), 'depots="FILE"', "--depots FILE", "a file of depots"),
     ],
+    ids=lambda text: "mention" if text.startswith("<") else None,  # A placeholder differs from process to process.
 )
 def test_the_three_wordings(mention, python, command_line, page):
     error = nestloc.InputError(f"Use {mention}.")
