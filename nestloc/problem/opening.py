@@ -1,7 +1,6 @@
 """Which nests may open together: the required and forbidden sites, the count, the budget, and each site's room.
 
-Everything else asks `OpeningRules`, and reads none of those limits itself. Its compiled side is
-`methods/kernels/opening`.
+The methods ask `OpeningRules`, or its compiled side in `methods/kernels/opening`.
 """
 
 from collections.abc import Iterator
@@ -89,11 +88,9 @@ class OpeningRules(NamedTuple):
 
     def copies(self, site: int, free: Bools) -> Ints:
         """The free sites that are just like this one. A branch opens the first of them, or closes them all."""
-        return (
-            np.flatnonzero(free & (self.groups[:, KIND] == self.groups[site, KIND]))
-            if len(self.groups)
-            else np.array([site])
-        )
+        if not len(self.groups):
+            return np.array([site])
+        return np.flatnonzero(free & (self.groups[:, KIND] == self.groups[site, KIND]))
 
     def copies_in_order(self, z: Floats) -> Floats:
         """A fractional layout with the z of identical copies moved to the first of them, up to 1 each."""
@@ -110,9 +107,9 @@ class OpeningRules(NamedTuple):
         for sizes, most in ((np.ones(len(sites)), self.max_nests), (self.cost, self.budget)):
             if most < sizes.sum():
                 yield sites, sizes, most
-        for members in np.split(sites, np.unique(self.groups[:, FIRST])[1:]) if len(self.groups) else ():
-            if (most := self.groups[members[0], MOST]) < len(members):
-                yield members, np.ones(len(members)), most
+        for first, size in zip(*np.unique(self.groups[:, FIRST], return_counts=True), strict=True):
+            if (most := self.groups[first, MOST]) < size:
+                yield sites[first : first + size], np.ones(size), most
 
     def of_sites(self, sites: Ints, required: Bools) -> "OpeningRules":
         """The rules for some of the sites, in rising order. The `required` ones are open, among them or elsewhere."""
