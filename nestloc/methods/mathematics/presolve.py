@@ -47,6 +47,9 @@ def point_ids(instance: Instance) -> list[str]:
 def presolve(instance: Instance) -> Part:
     """The instance without the sites that are forbidden or reach nothing. Each point must have enough in reach."""
     whole = _without_shared_outages(_without_idle_capacity(as_stated(instance, anchored=True)))
+    if whole.joint is not None:
+        floor = instance.failures.all_down(whole.point_of_pair(), whole.site, whole.n_points) * (1 - 1e-12)
+        whole = whole._replace(joint=whole.joint._replace(floor=floor))
     part = restrict(whole, np.flatnonzero(whole.required | (np.bincount(whole.site, minlength=whole.n_sites) > 0)))
     levels = min(whole.levels, int(np.diff(whole.start).max(initial=1)))
     problem = part.problem._replace(levels=levels, opening=part.problem.opening.widened().tightened())
@@ -79,7 +82,7 @@ def _failure_groups(problem: Problem, failures: Joint) -> FailureGroups:
         up=up,
         weight=weight,
         shared_outage=np.where(in_several, -1.0, problem.by_point(np.maximum, failures.out[group])),
-        floor=failures.all_down(problem.point_of_pair(), problem.site, problem.n_points) * (1 - 1e-12),
+        floor=np.zeros(problem.n_points),
     )
 
 
