@@ -57,8 +57,9 @@ def test_best_chains():
                 assert case.chain_cost(i, sites[problem.site[chains[i][chains[i] != END]]]) == pytest.approx(costs[i])
 
 
+@pytest.mark.parametrize("free", [0, 0.6])
 @pytest.mark.parametrize("room", [2, 512])
-def test_priced_chains_with_long_envelopes(room):
+def test_priced_chains_with_long_envelopes(room, free):
     rng = np.random.default_rng(0)
     for levels in (1, 2, 3, 4, 5):
         p = rng.uniform(0, 0.9, 12)
@@ -67,6 +68,7 @@ def test_priced_chains_with_long_envelopes(room):
         )
         problem = presolve(instance).problem
         mu = rng.random(len(problem.site)) * 150 * (1 - p[problem.site]) ** 2  # Steady sites are dear: many near ties.
+        mu[rng.random(len(mu)) < free] = 0
         pricer = ChainPricer(problem, Batches(problem, 1, 1), np.zeros(12))
         pricer._tails = [new_tails(problem, room)]
         pricer.solve(Multipliers(mu, np.zeros(12)))

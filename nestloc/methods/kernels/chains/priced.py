@@ -29,6 +29,9 @@ class Tails(NamedTuple):
     links: Ints
     """Linked lists of pairs: each row is (pair, row of the rest of the tail)."""
     q_range: Floats
+    pairs: Ints
+    """Those that are not dominated, cheapest first."""
+    lowest_p: Floats
     search: Any
     """What `joint.py` works in, or None."""
 
@@ -42,7 +45,8 @@ def new_tails(problem: Problem, size: int, search: Any = None) -> Tails:
         np.empty(shape, np.int64),
         np.empty((size, 2), np.int64),
     )
-    return Tails(count, prices, expected, link, knot, height, links, q_range, search)
+    pairs = np.empty(int(np.diff(problem.start).max(initial=0)), np.int64)
+    return Tails(count, prices, expected, link, knot, height, links, q_range, pairs, np.empty(problem.levels), search)
 
 
 @helper
@@ -50,7 +54,8 @@ def cheapest_chain(problem: Problem, i: int, mu: Floats, scale: float, tails: Ta
     """The least cost of point i at `scale` times mu, with its pairs written to `chain`. NaN if `tails` is too small."""
     _start_with_crew(problem, i, tails)
     best, head, behind, used = crew_after(problem, i, 0), END, END, 0
-    for k in range(problem.start[i + 1] - 1, problem.start[i] - 1, -1):
+    for place in range(_shortlist(problem, i, mu, tails) - 1, -1, -1):
+        k = tails.pairs[place]
         price = scale * mu[k]
         if price > best:
             continue
@@ -72,6 +77,22 @@ def cheapest_chain(problem: Problem, i: int, mu: Floats, scale: float, tails: Ta
         chain[level] = head
         head, behind = (END, END) if behind == END else (tails.links[behind, 0], tails.links[behind, 1])
     return best
+
+
+@inlined
+def _shortlist(problem: Problem, i: int, mu: Floats, tails: Tails) -> int:
+    """Leave out a site if L with no price are both cheaper and as reliable: one of those could take its place."""
+    count, lowest_p, last = 0, tails.lowest_p, problem.levels - 1
+    for level in range(problem.levels):
+        lowest_p[level] = np.inf
+    for k in range(problem.start[i], problem.start[i + 1]):
+        p = failure_prob(problem, k)
+        if p < lowest_p[last] or (problem.cost[k] >= problem.crew[i] and problem.min_levels[i] > 0):
+            tails.pairs[count] = k
+            count += 1
+            for level in range(problem.levels if mu[k] == 0 else 0):
+                lowest_p[level], p = min(lowest_p[level], p), max(lowest_p[level], p)
+    return count
 
 
 @helper
