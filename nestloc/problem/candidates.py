@@ -14,7 +14,7 @@ from nestloc.problem import limits
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import NestColumns, NestTypes, Places, Sites, Table
-from nestloc.problem.pricing import COST_PARTS
+from nestloc.problem.pricing import COST_PARTS, per_site
 
 _QUANTITIES = (*(column.name for column in fields(NestColumns)), "speed", "flight_cost")
 _SMALLER_HOLDS = ("radius", "capacity_hours")
@@ -41,9 +41,7 @@ def candidates_of(places: Places, options: ProblemOptions) -> Sites:
     sites, types = places.sites, places.types
     if types is None and sites.room is None and options.room is None:
         return sites
-    room = np.full(len(sites), float(options.room or 1))
-    if sites.room is not None:
-        room = np.where(np.isnan(sites.room), room, sites.room)
+    room = per_site(sites, options, "room", 1)
     allowed = _allowed_types(sites, types)
     if (count := allowed.sum(axis=1) @ room) > limits.MAX_PLACES:
         raise InputError(

@@ -9,15 +9,14 @@ from nestloc.messages import named, to_drop
 from nestloc.problem.arrays import Floats
 from nestloc.problem.options import VISIT_MINUTES, ProblemOptions
 from nestloc.problem.places import Points, Sites
+from nestloc.problem.pricing import per_site
 
 DAYS_PER_YEAR = 365
 
 
 def capacity_hours(sites: Sites, options: ProblemOptions) -> Floats | None:
     """H_j by site, infinite where there is no limit. None if no site has one."""
-    hours = np.full(len(sites), np.inf if options.capacity_hours is None else options.capacity_hours)
-    if sites.capacity_hours is not None:
-        hours = np.where(np.isnan(sites.capacity_hours), hours, sites.capacity_hours)
+    hours = per_site(sites, options, "capacity_hours", np.inf)
     if np.isfinite(hours).any():
         return hours
     if options.headroom is not None and options.capacity_hours is None:

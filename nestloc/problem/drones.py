@@ -9,6 +9,7 @@ from nestloc.messages import named, to_drop
 from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
 from nestloc.problem.options import SPEED, ProblemOptions
 from nestloc.problem.places import Sites
+from nestloc.problem.pricing import per_site
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,18 +60,16 @@ class Drones:
 
 def drones_of(nests: Sites, options: ProblemOptions) -> Drones:
     """Each quantity from the nest's own column, else from the option."""
-
-    def by_nest(name: str, default: float) -> Floats:
-        column, option = getattr(nests, name, None), getattr(options, name)
-        values = np.full(len(nests), default if option is None else option, dtype=np.float64)
-        return values if column is None else np.where(np.isnan(column), values, column)
-
+    endurance = per_site(nests, options, "endurance")
     drones = Drones(
-        by_nest("speed", SPEED), by_nest("flight_cost", 0), by_nest("endurance", np.inf), by_nest("recharge", 0)
+        speed=per_site(nests, options, "speed", SPEED),
+        flight_cost=per_site(nests, options, "flight_cost"),
+        endurance=np.where(np.isnan(endurance), np.inf, endurance),
+        recharge=per_site(nests, options, "recharge", 0),
     )
     if options.recharge is not None and options.endurance is None and not drones.have_batteries:
         raise InputError(f"{to_drop('recharge')} has no effect without {named('endurance')}. Add that, or drop it.")
-    if nests.recharge is not None and (idle := (nests.recharge > 0) & np.isnan(by_nest("endurance", np.nan))).any():
+    if nests.recharge is not None and (idle := (nests.recharge > 0) & np.isnan(endurance)).any():
         raise InputError(
             f"{nests.where(idle.argmax())}: its nest has a recharge but no endurance. Give it one in an "
             f"endurance column, or with {named('endurance')}."

@@ -12,11 +12,11 @@ from nestloc.problem.places import Places, Sites
 COST_PARTS = ("purchase_cost", "salvage", "lifetime", "install_cost", "maintenance_cost")
 
 
-def per_site(sites: Sites, options: ProblemOptions, name: str) -> Floats:
-    """A site column, with the option of the same name in its empty cells."""
-    column = getattr(sites, name)
-    default = np.full(len(sites), getattr(options, name), dtype=np.float64)
-    return default if column is None else np.where(np.isnan(column), default, column)
+def per_site(sites: Sites, options: ProblemOptions, name: str, default: float = np.nan) -> Floats:
+    """A site column, with the option of the same name in its empty cells, or `default` if that is not given."""
+    column, option = getattr(sites, name, None), getattr(options, name)
+    values = np.full(len(sites), default if option is None else option, dtype=np.float64)
+    return values if column is None else np.where(np.isnan(column), values, column)
 
 
 def nest_costs(sites: Sites, options: ProblemOptions, existing: Bools) -> Floats:
