@@ -1,4 +1,4 @@
-"""What the server answers: the page's own files, and the four things that the page asks of it."""
+"""What the server answers: the page's own files, its state, its commands and its uploads."""
 
 import asyncio
 import json
@@ -38,7 +38,6 @@ class Routes:
             web.get(f"{prefix}/state", self._state),
             web.post(f"{prefix}/command", self._command),
             web.post(f"{prefix}/upload", self._upload),
-            web.post(f"{prefix}/archive", self._archive),
             web.get(prefix + "/{name:.*}", self._file),
         ]
 
@@ -74,22 +73,17 @@ class Routes:
         role = intake.ARCHIVE if is_ours else intake.likely_role(name)
         return web.json_response({"name": name, "digest": digest(), "role": role})
 
-    async def _archive(self, request: web.Request) -> web.Response:
-        path = await self._session.archive()
-        try:
-            return web.Response(body=path.read_bytes(), content_type="application/zip")
-        finally:
-            path.unlink()
-
 
 def _files(tile_url: str) -> Iterator[tuple[str, str]]:
     """The page, the report's scripts and styles, and settings.js, which brings what Python defines."""
-    for entry in (resources.files("nestloc.web") / "static").iterdir():
-        text = entry.read_text(encoding="utf-8") if entry.name.endswith((".html", ".js", ".css")) else None
-        if text is not None and entry.name == "index.html":
-            yield "", Template(text).substitute(frame=page.asset("frame.html"))
-        elif text is not None:
-            yield entry.name, text
+    static = {
+        entry.name: entry.read_text(encoding="utf-8")
+        for entry in (resources.files("nestloc.web") / "static").iterdir()
+        if entry.name.endswith((".html", ".js", ".css"))
+    }
+    board = Template(static.pop("board.html")).substitute(frame=page.asset("frame.html"))
+    yield "", Template(static.pop("index.html")).substitute(start=static.pop("start.html"), board=board)
+    yield from static.items()
     yield "plotly.js", page.plotly_script()
     yield "report.js", '"use strict";\n' + page.shared_scripts()
     yield "report.css", page.shared_style()

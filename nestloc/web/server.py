@@ -15,6 +15,7 @@ from nestloc.methods.runtime import signals
 from nestloc.methods.runtime.backends import solver_errors
 from nestloc.output.page import origin
 from nestloc.reading.scenario import read_scenario
+from nestloc.web.downloads import download_routes
 from nestloc.web.feed import Feed
 from nestloc.web.guard import HOST, Guard
 from nestloc.web.routes import Routes
@@ -75,6 +76,7 @@ async def _run(
     with signals.catching(can_wait=lambda: True) as heard:
         feed = Feed(session := Session(store, contents, notices))
         try:
+            app.add_routes(download_routes(session, f"/{guard.token}"))
             app.add_routes(Routes(session, feed, tile_url).under(f"/{guard.token}"))
             await runner.setup()
             await web.SockSite(runner, listener).start()
