@@ -19,8 +19,8 @@ class NestLoss:
 
     nest: str
     """Its id."""
-    extra_cost: float
-    """The rise in the plan's expected cost."""
+    extra_cost: float | None
+    """The rise in the plan's expected cost. None if it leaves a point to crews that have no price."""
     points_affected: int
     """Those with this nest in their chain."""
     points_left_to_crews: int
@@ -28,7 +28,7 @@ class NestLoss:
 
 
 def nest_losses(instance: Instance, plan: Plan) -> list[NestLoss]:
-    """The dearest loss first.
+    """The dearest loss first, after those that have no price.
 
     A chain holds a nest at most once, so one pass per level prices the loss of every nest.
     """
@@ -42,6 +42,11 @@ def nest_losses(instance: Instance, plan: Plan) -> list[NestLoss]:
         rise = point_costs(instance, service(instance, Plan(plan.is_open, skipping))) - planned
         extra += np.bincount(chains[used[:, level], level], rise[used[:, level]], size)
     affected = np.bincount(chains[used], minlength=size)
-    left = np.bincount(chains[used.sum(axis=1) == 1, 0], minlength=size)
+    has_one_nest = used.sum(axis=1) == 1
+    left = np.bincount(chains[has_one_nest, 0], minlength=size)
+    extra[chains[has_one_nest & instance.has_no_crew_price, 0]] = np.inf
     nests = sorted(np.flatnonzero(plan.is_open), key=lambda j: -extra[j])
-    return [NestLoss(instance.sites.ids[j], float(extra[j]), int(affected[j]), int(left[j])) for j in nests]
+    return [
+        NestLoss(instance.sites.ids[j], float(extra[j]) if extra[j] < np.inf else None, int(affected[j]), int(left[j]))
+        for j in nests
+    ]

@@ -95,7 +95,12 @@ def _print_losses(instance: Instance, losses: list[NestLoss]) -> None:
     print_table(
         ["Nest", "Extra cost", "Points affected", f"Left to {vocabulary(instance).fallback}"],
         [
-            [loss.nest, money(loss.extra_cost), f"{loss.points_affected:,}", f"{loss.points_left_to_crews:,}"]
+            [
+                loss.nest,
+                "no crew price" if loss.extra_cost is None else money(loss.extra_cost),
+                f"{loss.points_affected:,}",
+                f"{loss.points_left_to_crews:,}",
+            ]
             for loss in losses[:_LOSSES_SHOWN]
         ],
     )

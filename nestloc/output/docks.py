@@ -29,11 +29,11 @@ class Purchase(NamedTuple):
 
 def shopping_list(instance: Instance, plan: Plan) -> list[Purchase] | None:
     """In the order of the types table, the new nests first. None without types or a room."""
-    if not isinstance(nests := instance.sites, Candidates):
+    if not isinstance(instance.sites, Candidates):
         return None
     costs: dict[tuple[bool, int | None], list[float]] = {}
     for j in np.flatnonzero(plan.is_open).tolist():
-        exists = nests.status is not None and nests.status[j] == "existing"
+        exists = bool(instance.existing[j])
         costs.setdefault((exists, type_row(instance, j)), []).append(float(instance.fixed_cost[j]))
     return [Purchase(row, exists, len(each), sum(each)) for (exists, row), each in sorted(costs.items())]
 

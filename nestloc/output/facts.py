@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nestloc.analysis.appraisal.appraisal import Appraisal
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.files import Sheet
 from nestloc.messages import Message, as_labels, worded
@@ -17,16 +18,12 @@ from nestloc.output.tables import capacity_used, features_sheet, link_columns, n
 from nestloc.output.vocabulary import Vocabulary, vocabulary
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.instance import Instance
-from nestloc.problem.options import ALTITUDE, MAST, SPEED, VISIT_MINUTES
 from nestloc.problem.plan import NO_NEST, Plan, Service, crew_share, flown_ways, hours_per_day, service
 from nestloc.problem.result import Result
 
 if TYPE_CHECKING:
     from nestloc.analysis.daily import Daily
     from nestloc.output.no_fly import MappedZone
-
-_DEFAULTS_OF_COLUMNS = {"capacity_hours": "no limit", "endurance": "no limit", "recharge": 0, "room": 1}
-"""These options are left out of a result until they are given, but a column may still bring them into play."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +43,10 @@ class Facts:
     @cached_property
     def served(self) -> Service:
         return service(self.instance, self.plan)
+
+    @cached_property
+    def appraisal(self) -> Appraisal:
+        return Appraisal(self.instance, self.plan, self.served)
 
     @cached_property
     def hours(self) -> Floats:
@@ -116,7 +117,7 @@ class Facts:
 
     @property
     def warnings(self) -> list[str]:
-        """Those of the input. The folders of its files are left out, as in `inputs`."""
+        """Those of the input. The folders of its files are left out, as in `inputs_used`."""
         places, texts = self.instance.places, [worded(text, as_labels) for text in self.instance.warnings]
         sources = [table.source for table in places.provenance]
         sources += [source for files in (places.no_fly, places.terrain) if files is not None for source in files.source]
@@ -183,44 +184,3 @@ class Facts:
         chance = np.where(self.backups >= 0, self.served.crew_probability.round(12), 0.0)
         order = np.lexsort((-self.instance.visits, -chance))
         return [int(i) for i in order[:count] if chance[i] > 0]
-
-    def inputs(self) -> dict[str, Any]:
-        """The tables and the options that the plan was made from."""
-        places = self.instance.places
-        tables = {"points": places.points, "sites": places.sites, "depots": places.depots, "types": places.types}
-        # The folder is left out, since a report is passed on and a path tells of its author's computer.
-        sizes = {name: f"{len(table):,} from {Path(table.source).name}" for name, table in tables.items() if table}
-        if places.features is not None:
-            sizes["features"] = f"{len(places.features):,}, in pieces of at most {places.features.spacing:g} m"
-        if (history := places.outages) is not None:
-            sizes["outages"] = f"{len(history.weight):,} periods from {Path(history.source).name}"
-        if places.distances is not None:
-            distances = f"{len(places.distances.km):,} given"
-        else:
-            distances = "great circles" if places.geographic else "straight lines"
-            if places.no_fly is not None:
-                distances += ", round the zones"
-        if places.no_fly is not None:
-            files = ", ".join(Path(source).name for source in places.no_fly.source)
-            sizes["no-fly zones"] = f"{len(places.no_fly.areas):,} from {files}"
-        options = self.result.options or self.instance.options.as_json()
-        if not self.instance.stated_by_costs:
-            options = options | {"speed": SPEED, "visit_minutes": VISIT_MINUTES}
-        options = options | self.instance.options.as_json()
-        if places.terrain is not None:
-            sizes["terrain"] = ", ".join(Path(source).name for source in places.terrain.source)
-            options = {**options, "mast": MAST, "altitude": ALTITUDE} | self.instance.options.as_json()
-        for name, default in _DEFAULTS_OF_COLUMNS.items():
-            if self._given_by(name):
-                options.setdefault(name, default)
-        if places.points.min_levels is not None:
-            options["min_levels"] = f"by point, else {options.get('min_levels', 1)}"
-        options |= {name: f"by {by}, else {value}" for name, value in options.items() if (by := self._given_by(name))}
-        if self.instance.stated_by_costs:
-            return sizes | {"unit costs": distances} | options
-        return sizes | {"distances": distances} | options | self.workload.as_json()
-
-    def _given_by(self, option: str) -> str:
-        """Which tables have a column for an option: `type`, `site`, `type or site`, or none."""
-        tables = {"type": self.instance.places.types, "site": self.instance.places.sites}
-        return " or ".join(noun for noun, table in tables.items() if getattr(table, option, None) is not None)

@@ -8,6 +8,7 @@ import numpy as np
 from nestloc.analysis.workload import overload_warning
 from nestloc.messages import as_labels, worded
 from nestloc.output import docks, style
+from nestloc.output.assumptions import inputs_used
 from nestloc.output.facts import Facts
 from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
 from nestloc.output.wording import count, money, percent, verdict
@@ -51,7 +52,7 @@ def sections(facts: Facts) -> dict[str, str]:
         "nests": _nests(facts),
         "inputs": "".join(
             f"<div><dt>{escape(name.replace('_', ' '))}</dt><dd>{escape(_plain(value))}</dd></div>"
-            for name, value in facts.inputs().items()
+            for name, value in inputs_used(facts).items()
         ),
     }
 

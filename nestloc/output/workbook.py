@@ -10,6 +10,7 @@ from nestloc.analysis.workload import overload_warning
 from nestloc.files import Sheet, replacing
 from nestloc.messages import as_labels, worded
 from nestloc.output import style
+from nestloc.output.assumptions import inputs_used
 from nestloc.output.facts import Facts
 from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
 from nestloc.output.tables import shopping_sheet
@@ -40,7 +41,7 @@ def write_workbook(facts: Facts, path: Path) -> None:
         _add_table(book, "Points", facts.points)
         if facts.features is not None:
             _add_table(book, "Features", facts.features)
-        _add_table(book, "Inputs", Sheet(["input", "value"], [list(pair) for pair in facts.inputs().items()]))
+        _add_table(book, "Inputs", Sheet(["input", "value"], [list(pair) for pair in inputs_used(facts).items()]))
         if facts.purchases is not None:
             _add_table(book, "Shopping list", shopping_sheet(facts.instance, facts.purchases))
     with replacing(path) as draft:

@@ -51,6 +51,8 @@ class Instance(Displayed):
     """The places where a nest may stand; with types or a room, the candidate nests."""
     site_of: Ints = field(init=False)
     """By site: its position in `places.sites`."""
+    existing: Bools = field(init=False)
+    """By site: whether its nest stands already, and so costs only its upkeep."""
     drones: Drones = field(init=False)
     """By site: its drone's speed, cost per km and battery."""
     reach: Reach = field(init=False)
@@ -91,9 +93,11 @@ class Instance(Displayed):
 
     def _set_sites(self) -> None:
         sites, options = candidates_of(self.places, self.options), self.options
-        fixed_cost = pricing.nest_costs(sites, options, np.array(sites.status or [""] * len(sites)) == "existing")
+        existing = np.array(sites.status or [""] * len(sites)) == "existing"
+        fixed_cost = pricing.nest_costs(sites, options, existing)
         vars(self).update(
             sites=sites,
+            existing=existing,
             site_of=sites.site if isinstance(sites, Candidates) else np.arange(len(sites)),
             drones=drones_of(sites, options),
             radius=pricing.per_site(sites, options, "radius"),
@@ -157,6 +161,11 @@ class Instance(Displayed):
         from nestloc.problem.no_fly.notices import warnings
 
         return (*own, *warnings(self.airspace, self.places))
+
+    @property
+    def has_no_crew_price(self) -> Bools:
+        """The visited points with neither a depot nor a manual cost. Their nests never fail; `crew_cost` is 0 there."""
+        return np.isnan(pricing.stated_crew_costs(self.places, self.options)) & (self.visits > 0)
 
     @property
     def levels(self) -> int:

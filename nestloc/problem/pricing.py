@@ -20,25 +20,31 @@ def per_site(sites: Sites, options: ProblemOptions, name: str, default: float = 
 
 
 def nest_costs(sites: Sites, options: ProblemOptions, existing: Bools) -> Floats:
-    """F_j of equation (1).
-
-    In order of precedence: an existing site pays maintenance only; then the site's own `fixed_cost`; the sum
-    of the parts, if the site gives any of them; the `fixed_cost` option; the sum of the parts' options.
-    """
+    """F_j of equation (1). An existing site pays maintenance only."""
     purchase, salvage, lifetime, install, maintenance = (per_site(sites, options, part) for part in COST_PARTS)
     upkeep = options.years * maintenance
     cost = options.years * (purchase - salvage) / lifetime + install + upkeep
-    from_parts = ~existing & ~_filled(sites, "fixed_cost")
-    if options.fixed_cost is not None:
-        from_parts &= np.any([_filled(sites, part) for part in COST_PARTS], axis=0)
-        if not from_parts.any():
-            _refuse_unused_parts(options, COST_PARTS[:-1] if existing.any() else COST_PARTS)
+    from_parts = priced_by_parts(sites, options, existing)
+    if options.fixed_cost is not None and not from_parts.any():
+        _refuse_unused_parts(options, COST_PARTS[:-1] if existing.any() else COST_PARTS)
     if (too_high := from_parts & (salvage > purchase)).any():
         j = int(too_high.argmax())
         is_in_table = _filled(sites, "salvage")[j] or _filled(sites, "purchase_cost")[j]
         place = sites.where(j) if is_in_table else named("salvage")
         raise InputError(f"{place}: a salvage of {salvage[j]:g} is above the purchase cost, {purchase[j]:g}.")
     return np.where(existing, upkeep, np.where(from_parts, cost, per_site(sites, options, "fixed_cost")))
+
+
+def priced_by_parts(sites: Sites, options: ProblemOptions, existing: Bools) -> Bools:
+    """The new nests whose cost is the sum of its parts.
+
+    In order of precedence: the site's own `fixed_cost`; the parts, if the site gives any of them; the `fixed_cost`
+    option; the parts' options.
+    """
+    from_parts = ~existing & ~_filled(sites, "fixed_cost")
+    if options.fixed_cost is not None:
+        from_parts &= np.any([_filled(sites, part) for part in COST_PARTS], axis=0)
+    return from_parts
 
 
 def stated_crew_costs(places: Places, options: ProblemOptions) -> Floats:
