@@ -39,6 +39,14 @@ def one_parser():
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def temporary_work_folder(tmp_path_factory):
+    """No server that a test or a block of the docs starts may see, or add to, the user's own saved work."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NESTLOC_WORK_FOLDER", str(tmp_path_factory.mktemp("work")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder of reference cases and public data, which is not part of the project."""

@@ -8,6 +8,7 @@ import os
 import shutil
 import signal
 import subprocess
+import tempfile
 from urllib.parse import quote, urlsplit
 
 import numpy as np
@@ -58,14 +59,17 @@ class Server:
 
 @contextlib.contextmanager
 def serving(*arguments, **environment):
+    """Its work is saved in a temporary folder of its own, unless `NESTLOC_WORK_FOLDER` is given here."""
     command = [*NESTLOC, "serve", "--port", 0, "--no-browser", *arguments]
-    with running(command, env=os.environ | {name: str(value) for name, value in environment.items()}) as process:
-        try:
-            yield Server(process)
-        finally:
-            process.send_signal(signal.SIGINT)
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(30)
+    with tempfile.TemporaryDirectory() as work:
+        own = {"NESTLOC_WORK_FOLDER": work} | {name: str(value) for name, value in environment.items()}
+        with running(command, env=os.environ | own) as process:
+            try:
+                yield Server(process)
+            finally:
+                process.send_signal(signal.SIGINT)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(30)
 
 
 class Planner:
