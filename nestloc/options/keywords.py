@@ -237,6 +237,8 @@ class WriteKeywords(TypedDict, total=False):
     figures: str | None
     street_map: bool | None
     tiles: str | None
+    title: str | None
+    currency: str | None
     working_day: Number | None
     speed: NumberOrInf | None
     visit_minutes: Number | None

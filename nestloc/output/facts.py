@@ -1,7 +1,8 @@
 """What the page, the spreadsheet and the GeoJSON say about a plan, worked out once."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from nestloc.analysis.workload import WorkloadOptions
 from nestloc.files import Sheet
 from nestloc.messages import Message, as_labels, worded
 from nestloc.output import docks
+from nestloc.output.options import ReportOptions
 from nestloc.output.tables import capacity_used, features_sheet, link_columns, nests_sheet, points_sheet
 from nestloc.output.vocabulary import Vocabulary, vocabulary
 from nestloc.problem.arrays import Floats, Ints
@@ -24,6 +26,7 @@ from nestloc.problem.result import Result
 if TYPE_CHECKING:
     from nestloc.analysis.daily import Daily
     from nestloc.output.no_fly import MappedZone
+    from nestloc.output.terrain import HiddenPair
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,17 @@ class Facts:
     workload: WorkloadOptions
     interrupted: bool = False
     """Whether the user has asked to stop since the search ended, and so must not be kept waiting."""
+    report: ReportOptions = field(default_factory=ReportOptions)
+    numbers: Mapping[str, int] | None = None
+    """By id, the number that each nest is shown with. They may have holes. None is 1, 2, ... in the sites' order."""
+
+    @cached_property
+    def nest_numbers(self) -> dict[int, int]:
+        """Every output numbers its nests from this. It is by site, for the open ones, in their order."""
+        nests = np.flatnonzero(self.plan.is_open).tolist()
+        if self.numbers is None:
+            return {j: position + 1 for position, j in enumerate(nests)}
+        return {j: self.numbers[self.instance.sites.ids[j]] for j in nests}
 
     @cached_property
     def plan(self) -> Plan:
@@ -103,7 +117,7 @@ class Facts:
 
     @cached_property
     def nests(self) -> Sheet:
-        return nests_sheet(self.instance, self.plan, self.hours)
+        return nests_sheet(self.instance, self.plan, self.hours, self.nest_numbers)
 
     @cached_property
     def points(self) -> Sheet:
@@ -156,6 +170,13 @@ class Facts:
         if headroom := self.instance.options.headroom:
             notes.append(docks.headroom_in_words(headroom))
         return notes
+
+    @cached_property
+    def hidden_pairs(self) -> "tuple[list[HiddenPair], int]":
+        """Those that are shown, and how many there are. It needs terrain."""
+        from nestloc.output.terrain import hidden_pairs
+
+        return hidden_pairs(self.instance, self.nest_numbers)
 
     @property
     def terrain_notes(self) -> list[str]:

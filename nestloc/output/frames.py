@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from nestloc.analysis.sweep.run import SweepRow
 from nestloc.analysis.sweep.table import sweep_sheet
 from nestloc.analysis.tradeoff import Tradeoff, tradeoff_sheet
+from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import InputError
 from nestloc.files import Sheet
-from nestloc.output.tables import assignments_sheet, nests_sheet, trace_sheet
+from nestloc.output.facts import Facts
+from nestloc.output.tables import assignments_sheet, trace_sheet
 from nestloc.problem.instance import Instance
-from nestloc.problem.plan import Plan, hours_per_day
 from nestloc.problem.result import Result
 
 if TYPE_CHECKING:
@@ -28,8 +29,7 @@ def nests_frame(instance: Instance, result: Result) -> "DataFrame":
     >>> nestloc.nests_frame(town, nestloc.solve(town))[["id", "demand_served"]].values.tolist()
     [['1', 9.72], ['2', 8.1]]
     """
-    plan = _plan(instance, result)
-    frame = _frame(nests_sheet(instance, plan, hours_per_day(instance, plan)))
+    frame = _frame(_facts(instance, result).nests)
     for header in frame.columns.intersection(_UNLIMITED).difference(list(instance.sites.extra)):
         frame[header] = [math.inf if cell == "inf" else cell for cell in frame[header]]
     return frame
@@ -42,7 +42,7 @@ def assignments_frame(instance: Instance, result: Result) -> "DataFrame":
     >>> nestloc.assignments_frame(town, nestloc.solve(town))[["served_by", "probability"]].values.tolist()
     [['nest', 0.9], ['penalty', 0.1]]
     """
-    return _frame(assignments_sheet(instance, _plan(instance, result)))
+    return _frame(assignments_sheet(instance, _facts(instance, result).plan))
 
 
 def trace_frame(result: Result) -> "DataFrame":
@@ -79,10 +79,10 @@ def tradeoff_frame(curve: Tradeoff) -> "DataFrame":
     return _frame(tradeoff_sheet(curve))
 
 
-def _plan(instance: Instance, result: Result) -> Plan:
+def _facts(instance: Instance, result: Result) -> Facts:
     _require(instance, Instance, "read")
     _require(result, Result, "solve")
-    return result.plan(instance)
+    return Facts(instance, result, WorkloadOptions())
 
 
 def _require(given: object, kind: type, source: str) -> None:

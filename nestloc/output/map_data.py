@@ -10,7 +10,6 @@ from nestloc.output import docks, style
 from nestloc.output.facts import Facts
 from nestloc.output.options import SERVE, SERVED_AT, is_openstreetmap
 from nestloc.output.scene import Scene, on_map
-from nestloc.problem.arrays import Bools
 from nestloc.problem.geometry import KM_PER_DEGREE
 from nestloc.problem.instance import Instance
 from nestloc.problem.places import Places, Table
@@ -40,7 +39,7 @@ def town_map(places: Places, zones: "Sequence[MappedZone]" = ()) -> dict[str, An
         "points": _located(places, places.points) | {"visits": places.points.visits_per_year.round(2).tolist()},
         "bends": {},
         "zones": _zones(zones),
-        "nests": {"at": [], "label": [], "reach": [], "hours": []},
+        "nests": {"at": [], "number": [], "label": [], "reach": [], "hours": []},
         "depots": _located(places, places.depots),
         **_features(places),
     }
@@ -61,7 +60,7 @@ def plan_map(facts: Facts) -> dict[str, Any] | None:
         "crewChance": facts.served.crew_probability.round(7).tolist(),
         "depot": None if scene.crew_from is None else scene.crew_from.tolist(),
     }
-    town |= terrain_members(facts.instance, facts.plan.is_open)
+    town |= terrain_members(facts.instance, facts)
     if facts.instance.stated_by_costs:
         town["statedByCosts"] = True
     return town | {
@@ -70,6 +69,7 @@ def plan_map(facts: Facts) -> dict[str, Any] | None:
         "bends": {f"{i},{level}": corners.round(7).tolist() for (i, level), corners in scene.bends.items()},
         "nests": {
             "at": scene.nests.round(6).tolist(),
+            "number": list(facts.nest_numbers.values()),
             "label": [docks.nest_label(facts.instance, j) for j in nests],
             "reach": scene.reach.round(6).tolist(),
             "hours": facts.hours[nests].round(1).tolist(),
@@ -78,13 +78,13 @@ def plan_map(facts: Facts) -> dict[str, Any] | None:
     }
 
 
-def terrain_members(instance: Instance, is_open: Bools | None = None) -> dict[str, Any]:
-    """What terrain adds to a map, with a layout or without."""
+def terrain_members(instance: Instance, facts: Facts | None = None) -> dict[str, Any]:
+    """What terrain adds to a map, with a plan or without."""
     if instance.sight is None:
         return {}
     from nestloc.output.terrain_map import terrain_map
 
-    return terrain_map(instance, is_open)
+    return terrain_map(instance, facts)
 
 
 def _docks(facts: Facts, scene: Scene, nests: list[int]) -> dict[str, Any]:

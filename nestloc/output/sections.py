@@ -254,10 +254,8 @@ def _terrain(facts: Facts) -> str:
     instance = facts.instance
     if instance.sight is None:
         return ""
-    from nestloc.output.terrain import hidden_pairs
-
     effect, caveat = map(escape, facts.terrain_notes)
-    pairs, total = hidden_pairs(instance, facts.plan.is_open)
+    pairs, total = facts.hidden_pairs
     rows = []
     for k, pair in enumerate(pairs):
         figures = [escape(pair.label), f"{pair.km:.2f}", pair.mast_in_words]
@@ -292,7 +290,7 @@ def _dock_columns(facts: Facts) -> dict[str, list[str]]:
     if docks.shows_reach(instance):
         columns["Reach"] = list(map(docks.reach_in_words, instance.reach_km[nests].tolist()))
     if facts.shared_sites:
-        number = {j: position + 1 for position, j in enumerate(nests)}
+        number = facts.nest_numbers
         columns["Shares its site with"] = [
             ", ".join(f"nest {number[k]}" for k in facts.shared_sites.get(instance.site_of[j], ()) if k != j)
             for j in nests
@@ -321,7 +319,7 @@ def _nests(facts: Facts) -> str:
             figures += [f'<span class="hours">{facts.hours[j]:.1f}</span>', *_load(facts, j)]
         row = docks.type_row(facts.instance, j)
         tint = "" if row is None else f' style="background:{style.type_colour(row)}"'
-        label = f'<b class="number"{tint}>{position + 1}</b>{_label(sites, j)}'
+        label = f'<b class="number"{tint}>{facts.nest_numbers[j]}</b>{_label(sites, j)}'
         rows.append(_row(f'data-nest="{position}"{busy}', label, figures))
     header = ["Nest", *added, "Cost", "Time down", "First choice of", "Backup of", facts.words.served_demand]
     if has_hours:

@@ -1,7 +1,7 @@
 """A result as files: result.json, nests.csv, assignments.csv, trace.csv, and the tables that options add."""
 
 import dataclasses
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,11 +29,10 @@ RESULT_FILES = (
 )
 
 
-def write_result_files(instance: Instance, result: Result, folder: Path, hours: Floats | None = None) -> None:
-    """`hours` is the workload by site, for a column of nests.csv."""
+def write_result_files(instance: Instance, result: Result, folder: Path, nests: Sheet) -> None:
     write_json(folder / "result.json", result.to_dict())
     plan = result.plan(instance)
-    write_csv(folder / "nests.csv", *nests_sheet(instance, plan, hours))
+    write_csv(folder / "nests.csv", *nests)
     write_csv(folder / "assignments.csv", *assignments_sheet(instance, plan))
     write_csv(folder / "trace.csv", *trace_sheet(result))
     if (purchases := docks.shopping_list(instance, plan)) is not None:
@@ -44,8 +43,8 @@ def write_result_files(instance: Instance, result: Result, folder: Path, hours: 
         write_csv(folder / "left-out-rows.csv", ["table", "row", "cause"], list(map(dataclasses.astuple, left_out)))
 
 
-def nests_sheet(instance: Instance, plan: Plan, hours: Floats | None = None) -> Sheet:
-    """One row per open nest."""
+def nests_sheet(instance: Instance, plan: Plan, hours: Floats, numbers: Mapping[int, int]) -> Sheet:
+    """One row per open nest. Its hours and its number are by site."""
     sites, used, served = instance.sites, plan.chains != NO_NEST, service(instance, plan)
     flights = instance.points.visits_per_year[:, None] * served.probability
     columns: dict[str, Any] = {"id": sites.ids, "name": sites.names}
@@ -61,15 +60,19 @@ def nests_sheet(instance: Instance, plan: Plan, hours: Floats | None = None) -> 
         "primary_points": np.bincount(plan.chains[:, 0][used[:, 0]], minlength=len(sites)).tolist(),
         "backup_points": np.bincount(plan.chains[:, 1:][used[:, 1:]], minlength=len(sites)).tolist(),
         "flights_per_year": np.bincount(plan.chains[used], flights[used], len(sites)).round(3).tolist(),
-        "hours_per_day": None if hours is None else hours.round(3).tolist(),
+        "hours_per_day": hours.round(3).tolist(),
     }
     if instance.places.outages is not None:
         columns["time_down"] = _tidy(instance.failures.downtime)
-    if hours is not None and instance.capacity_hours is not None:
+    if instance.capacity_hours is not None:
         columns["capacity_hours"] = _with_inf(instance.capacity_hours)
         columns["capacity_used"] = capacity_used(instance, hours).round(4).tolist()
     columns |= _dock_columns(instance, plan, served)
-    return Sheet.of(_rows_of(_with_extra(vocabulary(instance).renamed(columns), sites), np.flatnonzero(plan.is_open)))
+    columns = _rows_of(_with_extra(vocabulary(instance).renamed(columns), sites), np.flatnonzero(plan.is_open))
+    header = "number"
+    while header in columns:  # A column of the user's own keeps its header.
+        header = "nest_" + header
+    return Sheet.of(columns | {header: list(numbers.values())})
 
 
 def _statuses(sites: Sites) -> Sequence[str] | None:

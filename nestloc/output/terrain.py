@@ -1,5 +1,6 @@
 """What the outputs say about terrain: how much it hides, and the profiles of the pairs that it blocks."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from nestloc.output.docks import nest_label
 from nestloc.output.wording import count, ends, span
 from nestloc.problem import limits
-from nestloc.problem.arrays import Bools, Floats
+from nestloc.problem.arrays import Floats
 from nestloc.problem.instance import Instance
 from nestloc.problem.terrain.sight import CAVEAT
 
@@ -40,23 +41,20 @@ def in_words(instance: Instance) -> list[str]:
     return [f"The terrain hides {len(sight.hidden):,} of the {in_range} in range, {heights}.", CAVEAT]
 
 
-def hidden_pairs(instance: Instance, is_open: Bools | None) -> tuple[list[HiddenPair], int]:
+def hidden_pairs(instance: Instance, numbers: Mapping[int, int]) -> tuple[list[HiddenPair], int]:
     """Those worth a look, point by point, and how many there are before they are cut to `MOST_PAIRS`.
 
     They are the pairs of the open nests, and all those of a point that too few sites see. Where some must go, each
-    point keeps its nearest.
+    point keeps its nearest. `numbers` has those of the open nests, by site.
     """
     sight = instance.sight
     assert sight is not None
     is_short = np.diff(instance.reach.start) < np.maximum(instance.min_levels, 1)
-    wanted = is_short[sight.hidden.point]
-    if is_open is not None:
-        wanted |= is_open[sight.hidden.site]
+    wanted = is_short[sight.hidden.point] | np.isin(sight.hidden.site, list(numbers))
     pairs = sight.hidden.only(wanted)
     rank = np.arange(len(pairs)) - pairs.start[pairs.point]
     kept = np.sort(np.lexsort((pairs.km, ~is_short[pairs.point], rank))[:MOST_PAIRS])
     point, nest = pairs.point[kept], pairs.site[kept]
-    numbers = {} if is_open is None else {j: k + 1 for k, j in enumerate(np.flatnonzero(is_open).tolist())}
     labels = [
         f"Nest {numbers[j]}: {nest_label(instance, j)}" if j in numbers else f"Site {nest_label(instance, j)}"
         for j in nest.tolist()

@@ -6,21 +6,21 @@ from typing import Any
 
 from matplotlib.image import imsave
 
+from nestloc.output.facts import Facts
 from nestloc.output.relief import covered_ground, relief
 from nestloc.output.scene import on_map
 from nestloc.output.terrain import hidden_pairs, profiles
-from nestloc.problem.arrays import Bools
 from nestloc.problem.instance import Instance
 
 
-def terrain_map(instance: Instance, is_open: Bools | None = None) -> dict[str, Any]:
-    """The members that terrain adds to a map. With no layout, `is_open` is None."""
+def terrain_map(instance: Instance, facts: Facts | None = None) -> dict[str, Any]:
+    """The members that terrain adds to a map. With no plan, `facts` is None."""
     places, picture = instance.places, io.BytesIO()
     assert instance.points.coords is not None and instance.sites.coords is not None
     pixels, low, high = relief(places, mercator=True)
     imsave(picture, pixels, format="png")
-    covered = [] if is_open is None else covered_ground(instance, is_open)
-    pairs, _ = hidden_pairs(instance, is_open)
+    covered = [] if facts is None else covered_ground(instance, facts.plan.is_open)
+    pairs, _ = hidden_pairs(instance, {}) if facts is None else facts.hidden_pairs
     points, nests = [pair.point for pair in pairs], [pair.nest for pair in pairs]
     return {
         "terrain": {

@@ -17,7 +17,7 @@ from nestloc.options.signatures import shows_keywords
 from nestloc.output.facts import Facts
 from nestloc.output.geojson import on_the_globe, write_geojson
 from nestloc.output.kml import write_kml
-from nestloc.output.options import FIGURE_FORMATS, OutputOptions
+from nestloc.output.options import FIGURE_FORMATS, OutputOptions, ReportOptions
 from nestloc.output.page import write_page
 from nestloc.output.tables import RESULT_FILES, write_result_files
 from nestloc.output.workbook import write_workbook
@@ -33,7 +33,7 @@ FILES = (*RESULT_FILES, REPORT, "plan.xlsx", "plan.geojson", "plan.kml", *_FIGUR
 """Every name that `write` may use."""
 
 
-@shows_keywords(OutputOptions, WorkloadOptions, ProblemOptions)
+@shows_keywords(OutputOptions, ReportOptions, WorkloadOptions, ProblemOptions)
 def write(
     instance: Instance, result: Result, folder: str | os.PathLike[str], **options: Unpack[WriteKeywords]
 ) -> list[Path]:
@@ -46,21 +46,22 @@ def write(
     >>> [path.name for path in nestloc.write(town, nestloc.solve(town), "plan")][:3]
     ['result.json', 'nests.csv', 'assignments.csv']
     """
-    reject_unknown(options, [*OutputOptions.specs(), *WorkloadOptions.specs(), *_HOURS])
+    reject_unknown(options, [*OutputOptions.specs(), *ReportOptions.specs(), *WorkloadOptions.specs(), *_HOURS])
     if instance.stated_by_costs:
         refuse_for_costs(WorkloadOptions.pick(options))
     instance = _with_hours(instance, options)
     output = OutputOptions(**OutputOptions.pick(options))
-    facts = Facts(instance, result, WorkloadOptions(**WorkloadOptions.pick(options)))
+    workload, report = WorkloadOptions(**WorkloadOptions.pick(options)), ReportOptions(**ReportOptions.pick(options))
+    facts = Facts(instance, result, workload, report=report)
     return write_facts(facts, Path(folder), output)
 
 
 def write_facts(facts: Facts, folder: Path, output: OutputOptions) -> list[Path]:
     instance, result = facts.instance, facts.result
-    hours = facts.hours  # A result of another instance is refused here, before any file is touched.
+    nests = facts.nests  # A result of another instance is refused here, before any file is touched.
 
     def write_files(drafts: Path) -> None:
-        write_result_files(instance, result, drafts, hours)
+        write_result_files(instance, result, drafts, nests)
         write_page(facts, drafts / REPORT, output.tile_url if on_the_globe(instance) else None)
         write_workbook(facts, drafts / "plan.xlsx")
         if on_the_globe(instance):

@@ -14,7 +14,7 @@ from nestloc.analysis.workload import WorkloadOptions
 from nestloc.options import keywords
 from nestloc.options.method import APPLIES, MethodOptions
 from nestloc.options.signatures import KEYWORDS_HEADING
-from nestloc.output.options import OutputOptions
+from nestloc.output.options import OutputOptions, ReportOptions
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
 from tests import surface
@@ -25,7 +25,7 @@ GROUPS = {
     "ArrayKeywords": [ProblemOptions],
     "MethodKeywords": [MethodOptions],
     "SimulationKeywords": [SimulationOptions],
-    "WriteKeywords": [OutputOptions, WorkloadOptions],
+    "WriteKeywords": [OutputOptions, ReportOptions, WorkloadOptions],
 }
 REFUSED = {
     "example": {"sites", "depots"},

@@ -87,9 +87,10 @@ def test_each_option_adds_only_its_own_columns_after_the_plain_ones(tmp_path):
         return [list(rows(tmp_path / name)[0]) for name in ("nests.csv", "assignments.csv")]
 
     with_room, with_battery, (nests, links) = headers(room=2), headers(endurance=30), headers()
-    assert with_room == [[*nests, "site", "nests_at_site", "reach_km"], [*links, "site"]]
+    assert nests.pop() == "number"
+    assert with_room == [[*nests, "site", "nests_at_site", "reach_km", "number"], [*links, "site"]]
     assert with_battery == [
-        [*nests, "reach_km", "endurance", "recharge", "sorties_per_visit"],
+        [*nests, "reach_km", "endurance", "recharge", "sorties_per_visit", "number"],
         [*links, "sorties_per_visit"],
     ]
 

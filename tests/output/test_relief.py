@@ -53,5 +53,5 @@ def test_the_sun_shines_from_the_north_west(tmp_path):
 def test_each_point_keeps_its_nearest_hidden_pair(tmp_path, monkeypatch):
     monkeypatch.setattr(terrain, "MOST_PAIRS", 2)
     instance = town(wall(tmp_path), [(2000, 0), (3000, 3000)], [(0, 0), (100, 0), (0, 3000)])
-    pairs, total = terrain.hidden_pairs(instance, None)
+    pairs, total = terrain.hidden_pairs(instance, {})
     assert [(pair.point, pair.label) for pair in pairs] == [(0, "Site S2"), (1, "Site S3")] and total == 6

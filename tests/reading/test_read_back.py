@@ -4,14 +4,13 @@ import numpy as np
 
 import nestloc
 from nestloc.files import write_csv
-from nestloc.output.tables import write_result_files
 from tests.reading.helpers import load, town, warnings
 
 
 def test_nests_csv_serves_as_sites(tmp_path):
     points = town(id=["007", "=A1", "-x", "中山", "1e3"], failure_prob=[0.1, 0.2, 0.3, 0.4, 0.5], owner="town")
     first = nestloc.read(points | {"status": "required"}, depot="centre")
-    write_result_files(first, nestloc.solve(first), tmp_path)
+    nestloc.write(first, nestloc.solve(first), tmp_path)
 
     again = nestloc.read(town(), sites=tmp_path / "nests.csv", depot="centre")
     assert (again.sites.ids, again.sites.names) == (first.sites.ids, first.sites.names)

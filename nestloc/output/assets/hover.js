@@ -16,7 +16,7 @@ function chainOf(map, i, colours) {
   const { points, nests, depots } = map;
   const steps = points.chain[i].filter((j) => j >= 0).map((j, level) => ({
     ...map.levels[level],
-    who: `Nest ${j + 1}: ${nests.label[j]}`,
+    who: `Nest ${nests.number[j]}: ${nests.label[j]}`,
     from: nests.at[j],
     via: map.bends[[i, level]],
     km: `${points.km[i][level].toFixed(2)} ${map.statedByCosts ? "a unit" : "km"}`,
@@ -48,7 +48,7 @@ function describe(map, kind, k, colours) {
     const more = beneath < 0 ? [] : [element("hr", ""), ...describe(map, "points", beneath, colours).content];
     const about = map.nests.about ? [element("p", map.nests.about[k])] : [];
     return {
-      content: [element("b", `Nest ${k + 1}: ${label[k]}`), ...about, element("p", duty), ...more],
+      content: [element("b", `Nest ${map.nests.number[k]}: ${label[k]}`), ...about, element("p", duty), ...more],
       lines: served.map((i) => ({ from: at[k], via: map.bends[[i, 0]], to: map.points.at[i], colour: map.levels[0].colour })),
       area: map.terrain && { rings: map.terrain.covered[k], colour: colours.covered },
     };

@@ -76,7 +76,7 @@ function layers(map, view, colours) {
     key: "⬤", colour: color, ...markers(map, "nests", rows, { color, size: nestSize }),
     x: rows.map((j) => nests.at[j][0] + (nests.shift?.[j] ?? 0) * nestWidth), // Those of one site stand side by side.
     ...(numbered && {
-      mode: "markers+text", text: rows.map((j) => `${j + 1}`),
+      mode: "markers+text", text: rows.map((j) => `${nests.number[j]}`),
       textfont: { color: "white", size: nests.at.length < 100 ? 11 : 9 },
     }),
   });
