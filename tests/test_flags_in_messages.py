@@ -9,6 +9,7 @@ import pytest
 import nestloc
 
 SOURCE = Path(nestloc.__file__).parent
+SPELLER = SOURCE / "messages" / "__init__.py"
 FLAG = re.compile(r"(?<![\w-])--[a-z]")
 HELP = {"option", "_setting"}
 """The functions that declare an option with its help text."""
@@ -42,7 +43,7 @@ def test_a_spelt_flag_is_found(code):
 
 
 def test_no_message_spells_a_flag():
-    files = [path for path in SOURCE.rglob("*.py") if path.parent != SOURCE / "cli" and path != SOURCE / "messages.py"]
+    files = [path for path in SOURCE.rglob("*.py") if path.parent != SOURCE / "cli" and path != SPELLER]
     assert len(files) > 100
     found = [f"{path}:{line}" for path in files for line in spelt_flags(path.read_text(encoding="utf-8"))]
     assert found == []

@@ -56,14 +56,21 @@ def test_the_examples_in_the_docstring():
 @pytest.mark.parametrize(
     ("mention", "python", "command_line", "page"),
     [
-        (named("max_nests"), "`max_nests`", "--max-nests", "“Max nests”"),
+        (named("max_nests"), "`max_nests`", "--max-nests", "“Nest limit”"),
         (to_drop("crs"), "`crs`", "--crs", "“Coordinate system”"),
         (advised(radius=np.float64(2.31)), "radius=2.31", "--radius 2.31", "“Radius: 2.31”"),
         (advised(budget=12345678.0), "budget=12345678", "--budget 12345678", "“Budget: 12345678”"),
-        (advised(depot=["centre"]), 'depot="centre"', "--depot centre", "“Depot: centre”"),
-        (advised(symmetric=True), "symmetric=True", "--symmetric", "“Symmetric”"),
-        (advised(permit=["A", "B"]), 'permit=["A", "B"]', "--permit A --permit B", "“Permit: A, B”"),
-        (advised(levels=4, gap=0), "levels=4, gap=0", "--levels 4 --gap 0", "“Levels: 4” with “Gap: 0”"),
+        (advised(depot=["centre"]), 'depot="centre"', "--depot centre", "“Depot position: centre”"),
+        (advised(symmetric=True), "symmetric=True", "--symmetric", "“Two-way distances”"),
+        (advised(permit=["A", "B"]), 'permit=["A", "B"]', "--permit A --permit B", "“Permits: A, B”"),
+        (
+            advised(levels=4, gap=0),
+            "levels=4, gap=0",
+            "--levels 4 --gap 0",
+            "“Most nests per point: 4” with “Tolerance: 0”",
+        ),
+        (given(subproblem="dp"), 'subproblem="dp"', "--subproblem dp", "“Method for each point: dynamic programming”"),
+        (advised(column=["x_m=E"]), 'column="x_m=E"', "--column x_m=E", "“E” as “Easting (m)”"),
         (given(depots="FILE"), 'depots="FILE"', "--depots FILE", "a file of depots"),
     ],
     ids=lambda text: "mention" if text.startswith("<") else None,  # A placeholder differs from process to process.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nestloc.errors import InputError
-from nestloc.messages import advised, given
+from nestloc.messages import advised, given, named
 from nestloc.problem.arrays import Ints
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import Points
@@ -21,7 +21,7 @@ def min_levels(points: Points, options: ProblemOptions) -> Ints:
     if (too_many := own > levels).any():
         i = int(too_many.argmax())
         raise InputError(
-            f"{points.where(i)}: its min_levels, {own[i]:g}, is more than {given(levels=levels)}. "
+            f"{points.where(i)}: its own {named('min_levels')}, {own[i]:g}, is more than {given(levels=levels)}. "
             f"Use {advised(levels=int(np.nanmax(own)))} or more."
         )
     return np.where(np.isnan(own), default, own).astype(np.int64)
@@ -30,7 +30,7 @@ def min_levels(points: Points, options: ProblemOptions) -> Ints:
 def crews_instead(points: Points) -> str:
     """A sentence that advises to let crews serve points alone, so that no point needs a nest."""
     if points.min_levels is not None and (points.min_levels > 0).any():
-        change = f"{given(min_levels=0)}, and 0 in the min_levels column,"
+        change = f"{given(min_levels=0)}, and 0 in the points' own column for it,"
     else:
         change = advised(min_levels=0)
     return f"With {change} crews serve the points that no nest can."

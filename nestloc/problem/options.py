@@ -14,6 +14,22 @@ from nestloc.problem.no_fly.zones import refuse_without_zones
 
 SPEED, VISIT_MINUTES = 36.0, 5.0
 ALTITUDE, MAST = 100.0, 5.0
+WHEN_NOT_GIVEN: dict[str, float | str] = {
+    "max_nests": "no limit",
+    "budget": "no limit",
+    "min_levels": 1,
+    "capacity_hours": "no limit",
+    "speed": SPEED,
+    "visit_minutes": VISIT_MINUTES,
+    "altitude": ALTITUDE,
+    "clearance": 0,
+    "endurance": "no limit",
+    "recharge": 0,
+    "room": 1,
+    "headroom": 0,
+    "mast": MAST,
+}
+"""What the page and the report show for an option that is None."""
 WORKLOAD_PANEL = "Workload and capacity"
 DOCKS_PANEL = "Batteries and types of nest"
 NO_FLY_PANEL = "No-fly zones"

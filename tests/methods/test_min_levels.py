@@ -106,5 +106,5 @@ def test_the_remedies_for_too_few_sites_work():
 def test_more_than_the_levels_is_refused():
     with pytest.raises(nestloc.InputError, match="min_levels=3 is more than levels=2"):
         nestloc.example(43, levels=2, min_levels=3)
-    with pytest.raises(nestloc.InputError, match=r"row 2.*its min_levels, 4, is more than levels=3"):
+    with pytest.raises(nestloc.InputError, match=r"row 2.*its own `min_levels`, 4, is more than levels=3"):
         nestloc.from_arrays([[0, 0], [1, 0]], 1, depots=[0, 0], min_levels=[1, 4])

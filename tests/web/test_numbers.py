@@ -32,7 +32,7 @@ def test_the_page_reads_numbers_as_tables_do_and_asks_in_doubt(planner, server):
 def test_the_page_tells_of_a_doubt_in_a_scenario(planner, tmp_path):
     (tmp_path / "town.toml").write_text('points = "points.csv"\ndepot = "centre"\nfixed_cost = 45.000')
     planner.give_whole(tmp_path / "town.toml", example_folder(43) / "points.csv")
-    assert "“Fixed cost” 45.000 is read as 45." in planner.text("body")
+    assert "“Whole cost of a nest” 45.000 is read as 45." in planner.text("body")
     planner.set("fixed_cost", "")
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from nestloc.messages import label
+from nestloc.messages.labels import column_label, label, label_with_unit, value_label
 from nestloc.output.wording import money, percent
-from nestloc.web.state.fields import GROUP, in_words
+from nestloc.web.state.fields import GROUP, default_of, in_words
 from nestloc.web.state.inputs import Inputs
 from nestloc.web.state.plans import Nest, Solved
 
@@ -19,7 +19,7 @@ _FIGURES: dict[str, Callable[[Solved], str]] = {
     "Visits flown": lambda plan: percent(plan.visits_flown),
     "Proof": lambda plan: plan.proof,
 }
-_DEFAULTS = {label(name): in_words(value) for name, g in GROUP.items() if (value := getattr(g, name)) is not None}
+_WITH_UNIT = {label(name): label_with_unit(name) for name in GROUP}
 
 
 def side_by_side(plans: Sequence[Solved]) -> dict[str, Any]:
@@ -60,9 +60,9 @@ def _key(nest: Nest) -> tuple[str, tuple[float, float] | None]:
 
 def _settings(inputs: Sequence[Inputs]) -> list[list[str]]:
     """Only those that differ."""
-    words = [own.in_words() for own in inputs]
+    words = [own.in_words() | _options_in_words(own) for own in inputs]
     titles = dict.fromkeys(title for own in words for title in own)
-    rows = [[title, *(own.get(title, _DEFAULTS.get(title, "–")) for own in words)] for title in titles]
+    rows = [[_WITH_UNIT.get(title, title), *(own.get(title, "–") for own in words)] for title in titles]
     versions = [{file.name: file.digest for file in own.files} for own in inputs]
     for name in versions[0]:
         digests = [own[name] for own in versions if name in own]
@@ -71,3 +71,11 @@ def _settings(inputs: Sequence[Inputs]) -> list[list[str]]:
                 [name, *(f"version {distinct.index(own[name]) + 1}" if name in own else "–" for own in versions)]
             )
     return [row for row in rows if len(set(row[1:])) > 1]
+
+
+def _options_in_words(inputs: Inputs) -> dict[str, str]:
+    """By label, each option that has a value or a default."""
+    values = {name: default_of(name) for name in GROUP} | dict(inputs.options)
+    if "column" in inputs.options:
+        values["column"] = list(map(column_label, values["column"]))
+    return {label(name): in_words(value_label(name, value)) for name, value in values.items() if value is not None}

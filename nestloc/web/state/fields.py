@@ -8,10 +8,11 @@ from typing import Any
 
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import InputError
-from nestloc.messages import label, named
+from nestloc.messages import named
+from nestloc.messages.labels import LABELS, role_label, value_label
 from nestloc.options import Options, reject_unknown
 from nestloc.options.method import MethodOptions
-from nestloc.problem.options import ProblemOptions
+from nestloc.problem.options import WHEN_NOT_GIVEN, ProblemOptions
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.reader.context import assignments
 from nestloc.reading.reader.roles import ROLES, TABLES
@@ -21,7 +22,7 @@ _HEADINGS: dict[type[Options], str] = {
     ProblemOptions: "Costs and limits",
     WorkloadOptions: "",
     ReadOptions: "Reading the files",
-    MethodOptions: "Method",
+    MethodOptions: "How to search",
 }
 FILE_OPTIONS = [name for name, spec in ReadOptions.specs().items() if spec.metavar == "FILE"]
 GROUP = {name: group for group in _HEADINGS for name in group.specs() if name not in FILE_OPTIONS}
@@ -30,7 +31,6 @@ GROUP = {name: group for group in _HEADINGS for name in group.specs() if name no
 _MAIN = {"radius": (0.25, 6, 0.05), "failure_prob": (0, 0.6, 0.01), "levels": (1, 5, 1)}
 _MAIN |= dict.fromkeys(("max_nests", "min_levels", "capacity_hours", "time_limit"), ())  # type: ignore[arg-type]
 """Those that are always in sight, with the ends and the step of a slider."""
-_UNITS = {"KM": "km", "M": "m", "SECONDS": "s", "HOURS": "h", "MIN": "min"}
 _WORDS = {"solver": r"[\w-]+", "crs": r"[\w :-]+"}
 """On the command line these may hold a path. From a page or an archive they may only be a name or a code."""
 
@@ -43,12 +43,12 @@ def definitions() -> list[dict[str, Any]]:
         fields.append(
             {
                 "name": name,
-                "label": label(name),
-                "unit": _UNITS.get(spec.metavar or ""),
-                "help": spec.help,
+                "label": LABELS[name].name,
+                "unit": LABELS[name].unit,
+                "help": LABELS[name].help,
                 "kind": "lines" if spec.repeatable else group.kind(name).__name__,
-                "choices": spec.choices,
-                "default": getattr(group, name),
+                "choices": [(choice, value_label(name, choice)) for choice in spec.choices],
+                "default": default_of(name),
                 "heading": re.sub(r" \(.*", "", spec.panel or _HEADINGS[group]),
                 "main": name in _MAIN,
                 "slider": _MAIN.get(name) or None,
@@ -57,10 +57,16 @@ def definitions() -> list[dict[str, Any]]:
     return fields
 
 
-def column_roles(table: str) -> list[str]:
-    """What a column of a table can be read as. The points may be the sites as well."""
+def default_of(name: str) -> Any:
+    """What an empty field stands for, if anything."""
+    return WHEN_NOT_GIVEN.get(name, getattr(GROUP[name], name))
+
+
+def column_roles(table: str) -> dict[str, str]:
+    """What a column of a table can be read as, with the words for it. The points may be the sites as well."""
     roles = dict.fromkeys(TABLES[table] + (TABLES["sites"] if table == "points" else ()))
-    return [choice for role in roles for choice in (role, *ROLES[role].type.in_menus.replace("{}", role).split())]
+    choices = [choice for role in roles for choice in (role, *ROLES[role].type.in_menus.replace("{}", role).split())]
+    return {choice: role_label(choice) for choice in choices}
 
 
 def checked(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,8 @@ function controlFor({ kind, choices, default: usual }) {
   if (kind === "bool") return h("input", { type: "checkbox" });
   if (kind === "lines") return h("textarea", { rows: 2, placeholder: "One a line", spellcheck: false });
   if (!choices.length) return h("input", { type: "text", placeholder: usual ?? "", autocomplete: "off", spellcheck: false });
-  return h("select", {}, new Option("default", ""), choices.map((choice) => new Option(choice)));
+  const usualWords = choices.find(([choice]) => choice === usual)?.[1];
+  return h("select", {}, new Option(usualWords ? `default: ${usualWords}` : "not set", ""), choices.map(([choice, words]) => new Option(words, choice)));
 }
 
 function valueOf(control) {
@@ -52,7 +53,7 @@ export function fieldFor(name) {
     isUnsent = true;
   });
 
-  const title = h("span", {}, field.unit ? `${field.label} (${field.unit})` : field.label);
+  const title = h("span", {}, field.label, field.unit && [" ", h("span", { className: "unit" }, `(${field.unit})`)]);
   const box = h("div", { className: "field" }, h("label", {}, title, control), slider, error, help, ownColumn);
   box.refresh = () => {
     const value = state.inputs.options[name];

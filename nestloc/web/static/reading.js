@@ -8,12 +8,12 @@ import { watchInTab } from "./tabs.js";
 
 const MOST_COLUMNS = 200; // A matrix of distances has one for each site.
 const UNUSED = "(not used)";
-const inWords = (role) => role.replaceAll("_", " ");
+const inWords = (name, role) => columnRoles[name]?.[role] ?? role.replaceAll("_", " ");
 
 /** `taken` is the role that the column was found to have, if any. */
 function roleChooser(name, header, taken) {
   const lines = state.inputs.options.column ?? [];
-  const roles = columnRoles[name];
+  const roles = Object.keys(columnRoles[name]);
   const chosen = roles.find((role) => [`${name}.${role}=${header}`, `${role}=${header}`].some((line) => lines.includes(line)));
   const onchange = ({ target: { value } }) => (
     send({ do: "column", table: name, header, role: value === UNUSED ? taken : value, unused: value === UNUSED })
@@ -22,14 +22,14 @@ function roleChooser(name, header, taken) {
     "select", { ariaLabel: `Read ${header} as`, onchange },
     new Option("automatic", ""),
     roles.includes(taken) && new Option(UNUSED),
-    roles.map((role) => new Option(inWords(role), role, false, role === chosen)),
+    roles.map((role) => new Option(inWords(name, role), role, false, role === chosen)),
   );
 }
 
 export function tableCard({ table: name, source, format, rows, columns, other_columns: others }) {
   const all = [...columns, ...others.map((header) => ({ header, role: "", note: "" }))];
   const lines = all.slice(0, MOST_COLUMNS).map(({ header, role, note }) => {
-    const use = role ? [inWords(role), note && h("small", {}, note)] : h("span", { className: "muted" }, "–");
+    const use = role ? [inWords(name, role), note && h("small", {}, note)] : h("span", { className: "muted" }, "–");
     return row([header, use, roleChooser(name, header, role)]);
   });
   return h(

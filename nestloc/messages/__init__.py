@@ -37,6 +37,9 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, Self
 
+from nestloc.messages.labels import column_label, value_label
+from nestloc.messages.labels import label as label
+
 Remedy = Mapping[str, Any]
 """Options to change together. None drops one, and a list adds to a repeatable one."""
 
@@ -65,12 +68,6 @@ _FILES = {
     "terrain": "a file of terrain",
 }
 """The options that have no field on the page, where a file is added in their place."""
-_LABELS = {
-    "crs": "Coordinate system",
-    "capacity_hours": "Capacity",
-    "failure_prob": "Failure probability",
-    "manual_cost": "Crew cost",
-}
 
 
 def named(name: str) -> str:
@@ -174,16 +171,18 @@ def as_flags(options: Mapping[str, Any]) -> str:
 
 
 def as_labels(options: Mapping[str, Any]) -> str:
-    """For the page and the report."""
+    """For the page and the report. `labels.py` has the words."""
     words = []
     for name, value in options.items():
+        values = value if isinstance(value, list) else [value]
         if name in _FILES:
             words.append(_FILES[name])
         elif value is None or value is True:
             words.append(f"“{label(name)}”")
+        elif name == "column":
+            words.append(" and ".join(column_label(str(choice)) for choice in values))
         else:
-            values = value if isinstance(value, list) else [value]
-            words.append(f"“{label(name)}: {', '.join(map(_plain, values))}”")
+            words.append(f"“{label(name)}: {', '.join(_plain(value_label(name, own)) for own in values)}”")
     return " with ".join(words)
 
 
@@ -199,11 +198,6 @@ def shell_word(text: str) -> str:
 def flag(name: str) -> str:
     """The command-line spelling of an option: `max_nests` is `--max-nests`."""
     return "--" + name.replace("_", "-")
-
-
-def label(name: str) -> str:
-    """What the page calls an option's field: `max_nests` is "Max nests"."""
-    return _LABELS.get(name) or name.replace("_", " ").capitalize()
 
 
 def _placeholder(mention: Mention) -> str:
