@@ -18,6 +18,7 @@ def test_a_planner_cuts_a_line_into_pieces(planner, tmp_path):
 def test_a_planner_reads_a_log_with_a_bad_row(planner, tmp_path):
     path = tmp_path / "points.csv"
     path.write_text("lon,lat,date\n10.2,50.3,2024-01-01\n,,2024-01-09\n10.21,50.3,2024-01-20\n")
-    planner.give(path).press("Switch on events").press("Switch on skip bad rows").press("Start crews from the centre")
+    planner.give(path).press("Switch on log of events").press("Switch on skipping of bad rows")
+    planner.press("Start crews from the centre")
     assert planner.shows(nestloc.solve(nestloc.read(path, events=True, skip_bad_rows=True, depot="centre")))
     expect(planner.tab("Data").page.locator("body")).to_contain_text("1 of 3 rows left out: row 3")

@@ -38,7 +38,7 @@ def test_options(planner, demo):
     assert {*ProblemOptions.specs(), *MethodOptions.specs()} <= set(fields)
     assert page.locator("#settings .field:visible").count() < 8
     planner.set("radius", 2.5).set("round_trip", True).set("method", "exact")
-    page.get_by_label("Levels slider").press("ArrowLeft")
+    page.get_by_label("Most nests per point slider").press("ArrowLeft")
     assert planner.settled().shows(best := solved(demo, radius=2.5, round_trip=True, levels=2))
 
     planner.set("failure_prob", "1,5")
@@ -47,7 +47,7 @@ def test_options(planner, demo):
     expect(page.locator(".field:has([name=failure_prob]) .error")).to_contain_text("must be a number")
     assert planner.shows(best)
     planner.set("formulation", "paper")
-    assert "“Formulation” has no effect with “Method: exact”" in planner.text("#refusal")
+    assert "“Formulation” has no effect with “Search method: exact”" in planner.text("#refusal")
     assert planner.press("Drop formulation").shows(best)
 
 
@@ -126,7 +126,7 @@ def test_plans_side_by_side(planner, demo):
     planner.press("Keep plan").set("failure_prob", 0.4).press("Keep plan")
     rows, first, second = planner.rows("#compare"), set(demo.best.nests), set(other.nests)
     assert list(map(number, rows["Total cost"])) == pytest.approx([demo.best.total_cost, other.total_cost], abs=0.5)
-    assert rows["Failure probability"] == ["0.2", "0.4"]
+    assert rows["Nest downtime (share)"] == ["0.2", "0.4"]
     listed = {label: cells for label, cells in planner.rows("#compare .nests").items() if cells}
     assert listed == {
         demo.sites.label(demo.sites.index[id_]): ["●", "–"] if id_ in first else ["–", "●"] for id_ in first ^ second
@@ -163,7 +163,7 @@ def test_no_plan_shows_the_points_at_fault_and_a_remedy(planner, demo):
     radius = re.search(r"radius=([\d.]+)", str(caught.value))[1]
     assert planner.press(f"Set radius to {radius}").shows(solved(demo, radius=float(radius), min_levels=2))
 
-    planner.set("max_nests", 1).press(re.compile("Set max nests to"))
+    planner.set("max_nests", 1).press(re.compile("Set nest limit to"))
     assert planner.status == "Proven best"
     planner.press("Undo").press("Let crews serve points alone")
     assert planner.shows(solved(demo, radius=float(radius), min_levels=0, max_nests=1))

@@ -19,7 +19,7 @@ def test_a_planner_adds_heights_and_raises_the_mast(planner, tmp_path):
     planner.page.mouse.move(*planner.pixel(np.add(ORIGIN, (2000, 1500)) / 1000))
     planner.page.wait_for_selector("#tip .profile")
     assert "Hidden from Site S1" in planner.text("#tip")
-    planner.press("Set mast to 101")
+    planner.press("Set antenna height to 101")
     assert planner.status == "Proven best" and "hides 0 of the 3 pairs" in planner.tab("Nests").text("#terrain")
 
     cost, archive = planner.cost, planner.download(tmp_path / "nestloc-plan.zip", unpacked=True)

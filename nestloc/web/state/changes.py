@@ -49,7 +49,7 @@ def changed(inputs: Inputs, change: Mapping[str, Any], taken: Container[str]) ->
 def remedy_in_words(values: Mapping[str, Any]) -> str:
     """
     >>> remedy_in_words({"max_nests": 12, "budget": None})
-    'Set max nests to 12, drop budget'
+    'Set nest limit to 12, drop budget'
     """
     if values.get("min_levels") == 0:
         return "Let crews serve points alone"
