@@ -46,6 +46,7 @@ def _facts(instance: Instance, given: Given) -> dict[str, Any]:
     """The JSON document, but for its verdict."""
     places, options = instance.places, instance.options.as_json()
     defaults = type(instance.options)().as_json()
+    used = [name for name in options if name not in instance.idle_options]
     in_reach = _sites_among(instance, instance.reach)
     statuses = places.sites.status or ("candidate",) * len(places.sites)
     obstacles = {}
@@ -65,7 +66,8 @@ def _facts(instance: Instance, given: Given) -> dict[str, Any]:
         "assumptions": places.assumptions,
         "warnings": instance.warnings,
         "options": options,
-        "defaults_used": [name for name in options if name not in given and options[name] == defaults.get(name)],
+        "defaults_used": [name for name in used if name not in given and options[name] == defaults.get(name)],
+        "idle_options": [name for name in options if name not in used],
         "points": len(instance.points),
         "sites": len(places.sites),
         "depots": len(places.depots or ()),
@@ -115,8 +117,9 @@ def _show(facts: dict[str, Any], stated_by_costs: bool) -> None:
     for assumption in facts["assumptions"]:
         terminal.say(assumption)
 
+    used = {name: value for name, value in facts["options"].items() if name not in facts["idle_options"]}
     for title, is_default in (("Options", False), ("Defaults", True)):
-        chosen = {name: v for name, v in facts["options"].items() if (name in facts["defaults_used"]) == is_default}
+        chosen = {name: v for name, v in used.items() if (name in facts["defaults_used"]) == is_default}
         if words := [_typed(name, value) for name, value in chosen.items()]:
             terminal.say(f"{title}: {', '.join(words)}")
     terminal.say()

@@ -14,6 +14,7 @@ from rich.table import Table
 from nestloc.cli.flags import Given
 from nestloc.errors import NestlocError
 from nestloc.messages import as_flags, embedded, worded
+from nestloc.problem.idle import idle_warning
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
@@ -72,4 +73,6 @@ def load(points: Path, given: Given) -> Instance:
         raise
     for warning in instance.warnings:
         warn(warning)
+    if instance.stated_by_costs and "working_day" in given:
+        warn(idle_warning("working_day", "a problem that is stated by its costs has no hours"))
     return instance

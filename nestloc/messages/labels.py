@@ -111,8 +111,9 @@ LABELS = {
     "min_temperature": Label("Last temperature", "", "Annealing stops below this."),
     "cooling": Label("Cooling factor", "", "Multiplies the temperature at each step."),
 
-    # The files
+    # These have no field
     "no_fly": Label("No-fly zones"),
+    "manual_cost_per_visit": Label("Crew cost per visit", f"{MONEY} a visit"),
 }
 
 _CHOICES = {
@@ -133,7 +134,7 @@ _ROLES = {
     "lat": "Latitude", "lat_min": "Latitude, minutes", "lat_sec": "Latitude, seconds", "lat_side": "North or south",
     "lat_lon": "Latitude and longitude", "lon_lat": "Longitude and latitude", "position": "Shape or position",
     "x": "Easting", "y": "Northing", "event_date": "Date of the event", "interval_days": "Days between visits",
-    "minutes": LABELS["visit_minutes"].name, "manual_cost_per_visit": "Crew cost per visit",
+    "minutes": LABELS["visit_minutes"].name,
     "depot_distance": "Distance from the depot", "model": "Type of nest", "types": "Allowed types",
     "zone": "Failure zone", "from": "Start of the link", "to": "End of the link", "oneway": "One way",
 }

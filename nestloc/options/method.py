@@ -137,6 +137,11 @@ def resolve(keywords: Mapping[str, Any]) -> MethodOptions:
     return MethodOptions(**PRESETS.get((method, chosen.get("preset", MethodOptions.preset)), {}) | chosen)
 
 
+def idle_method_options(settled: Mapping[str, Any]) -> tuple[str, ...]:
+    """Those that apply to the method, but that these settings do not use. `resolve` refuses them if they are given."""
+    return ("solver", "formulation") if settled.get("subproblem") == "dp" else ()
+
+
 def refuse_with_capacity(options: MethodOptions) -> None:
     """The paper's annealing assumes that a layout fixes the chains, which is not so under a capacity."""
     if options.method == "anneal":

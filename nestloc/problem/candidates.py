@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from nestloc.errors import InputError
-from nestloc.messages import Message, named
+from nestloc.messages import named
 from nestloc.problem import limits
 from nestloc.problem.arrays import Bools, Floats, Ints
 from nestloc.problem.options import ProblemOptions
 from nestloc.problem.places import NestColumns, NestTypes, Places, Sites, Table
 from nestloc.problem.pricing import COST_PARTS, per_site
 
-_QUANTITIES = (*(column.name for column in fields(NestColumns)), "speed", "flight_cost")
+QUANTITIES = (*(column.name for column in fields(NestColumns)), "speed", "flight_cost")
+"""What a type can say about a nest."""
 _SMALLER_HOLDS = ("radius", "capacity_hours")
 
 
@@ -77,16 +78,6 @@ def candidates_of(places: Places, options: ProblemOptions) -> Sites:
     )
 
 
-def overridden_options(places: Places, options: ProblemOptions) -> list[str]:
-    """A warning for each option that was changed, though every type has a value of its own."""
-    changed = [name for name in _QUANTITIES if getattr(options, name) != getattr(ProblemOptions, name)]
-    return [
-        Message(f"{named(name)} has no effect, since every type in {places.types.source} has its own {name}.")
-        for name in changed
-        if places.types is not None and (own := getattr(places.types, name)) is not None and not np.isnan(own).any()
-    ]
-
-
 def _allowed_types(sites: Sites, types: NestTypes | None) -> Bools:
     """By site and type. With no types there is one."""
     if types is None:
@@ -133,7 +124,7 @@ def _columns(sites: Sites, site: Ints, types: NestTypes | None, kind: Ints, is_n
             )
 
     merged: dict[str, Any] = {}
-    for name in _QUANTITIES:
+    for name in QUANTITIES:
         if name not in _SMALLER_HOLDS:
             refuse_both(name, name, True, f"Keep the column {name} in only one of the sites and the {named('types')}.")
         is_given = getattr(types, name, None) is not None or getattr(sites, name, None) is not None

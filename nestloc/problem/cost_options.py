@@ -1,16 +1,13 @@
 """The options of a problem that is stated by its costs alone, as in a textbook: no radius, horizon or drone."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any
-
-import numpy as np
 
 from nestloc.errors import InputError
 from nestloc.messages import to_drop
 from nestloc.problem.options import ProblemOptions
-from nestloc.problem.places import Sites
 
 COST_OPTIONS = ("fixed_cost", "failure_prob", "levels", "min_levels", "max_nests", "budget", "zone_failure_prob")
 """The problem options that mean something there."""
@@ -43,14 +40,3 @@ def refuse_for_costs(names: Iterable[str], allowed: Iterable[str] = COST_OPTIONS
     """Raise for the first of these options that is not allowed."""
     if idle := sorted(set(names) - set(allowed)):
         raise InputError(f"{to_drop(idle[0])} has no meaning for a problem that is stated by its costs. Drop it.")
-
-
-def refuse_overridden(sites: Sites, changes: Mapping[str, Any]) -> None:
-    """Raise if an option is given for which every site has a figure of its own."""
-    for name in ("fixed_cost", "failure_prob"):
-        own = getattr(sites, name)
-        if changes.get(name) is not None and own is not None and not np.isnan(own).any():
-            raise InputError(
-                f"{to_drop(name)} would change nothing, since every site has its own. "
-                "Give it to nestloc.read or nestloc.from_costs."
-            )

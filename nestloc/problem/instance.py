@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from nestloc.errors import InputError
+from nestloc.messages import to_drop
 from nestloc.options.keywords import ProblemKeywords
 from nestloc.options.signatures import shows_keywords
-from nestloc.problem import capacity, levels, limits, pricing
+from nestloc.problem import capacity, idle, levels, limits, pricing
 from nestloc.problem.arrays import Bools, Floats, Ints, freeze_arrays
-from nestloc.problem.candidates import Candidates, candidates_of, overridden_options
-from nestloc.problem.cost_options import CostOptions, refuse_overridden
+from nestloc.problem.candidates import Candidates, candidates_of
+from nestloc.problem.cost_options import CostOptions
 from nestloc.problem.displayed import Displayed
 from nestloc.problem.drones import Drones, drones_of
 from nestloc.problem.failures import Independent
@@ -46,6 +48,8 @@ class Instance(Displayed):
     """The problem options, with their defaults filled in."""
     method_options: Mapping[str, Any]
     """The method options of the scenario file, if any. `solve` takes them as its defaults."""
+    given: frozenset[str] | None = None
+    """The names of the options that the user gave. None stands for those that differ from their defaults."""
 
     sites: Sites = field(init=False)
     """The places where a nest may stand; with types or a room, the candidate nests."""
@@ -155,12 +159,23 @@ class Instance(Displayed):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of the places, and those that depend on the options, such as the points in no-fly zones."""
-        own = (*self.places.warnings, *overridden_options(self.places, self.options))
+        given = self._given()
+        ignored = [idle.idle_warning(name, cause) for name, cause in self.idle_options.items() if name in given]
+        own = (*self.places.warnings, *ignored)
         if self.airspace is None:
             return own
         from nestloc.problem.no_fly.notices import warnings
 
         return (*own, *warnings(self.airspace, self.places))
+
+    @cached_property
+    def idle_options(self) -> Mapping[str, str]:
+        """Why no value of an option would change this problem, by its name. Each that was given has a warning.
+
+        >>> nestloc.example(43, unequal=True).idle_options["failure_prob"]
+        'every site in the synthetic example has its own'
+        """
+        return idle.idle_options(self)
 
     @property
     def has_no_crew_price(self) -> Bools:
@@ -246,9 +261,20 @@ class Instance(Displayed):
         (3.0, 2, 3)
         """
         options = type(self.options).from_keywords(asdict(self.options) | changes)
-        if self.stated_by_costs:
-            refuse_overridden(self.places.sites, changes)
-        return Instance(self.places, options, self.method_options)
+        chosen = options.pick(changes).keys()
+        for name in ("fixed_cost", "failure_prob"):
+            if self.stated_by_costs and name in chosen and idle.is_hidden_by_full_column(self, name):
+                raise InputError(
+                    f"{to_drop(name)} would change nothing, since every site has its own. "
+                    "Give it to nestloc.read or nestloc.from_costs."
+                )
+        return Instance(self.places, options, self.method_options, self._given().difference(changes).union(chosen))
+
+    def _given(self) -> frozenset[str]:
+        if self.given is not None:
+            return self.given
+        defaults = asdict(type(self.options)())
+        return frozenset(name for name, value in asdict(self.options).items() if value != defaults[name])
 
     def _airspace(self) -> "Airspace | None":
         if self.places.no_fly is None:

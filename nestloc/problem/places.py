@@ -247,3 +247,5 @@ class Places:
     terrain: "Terrain | None" = None
     features: CutFeatures | None = None
     left_out: tuple[LeftOutRow, ...] | None = None
+    edited: Mapping[str, tuple[str, ...]] | None = None
+    """The ids that the edits add or change, by the member of edits.json that holds them."""

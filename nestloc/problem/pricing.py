@@ -7,7 +7,7 @@ from nestloc.messages import advised, given, named, to_drop
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Bools, Floats
 from nestloc.problem.options import ProblemOptions
-from nestloc.problem.places import Places, Sites
+from nestloc.problem.places import Places, Sites, Table
 
 COST_PARTS = ("purchase_cost", "salvage", "lifetime", "install_cost", "maintenance_cost")
 
@@ -29,7 +29,7 @@ def nest_costs(sites: Sites, options: ProblemOptions, existing: Bools) -> Floats
         _refuse_unused_parts(options, COST_PARTS[:-1] if existing.any() else COST_PARTS)
     if (too_high := from_parts & (salvage > purchase)).any():
         j = int(too_high.argmax())
-        is_in_table = _filled(sites, "salvage")[j] or _filled(sites, "purchase_cost")[j]
+        is_in_table = filled(sites, "salvage")[j] or filled(sites, "purchase_cost")[j]
         place = sites.where(j) if is_in_table else named("salvage")
         raise InputError(f"{place}: a salvage of {salvage[j]:g} is above the purchase cost, {purchase[j]:g}.")
     return np.where(existing, upkeep, np.where(from_parts, cost, per_site(sites, options, "fixed_cost")))
@@ -41,9 +41,9 @@ def priced_by_parts(sites: Sites, options: ProblemOptions, existing: Bools) -> B
     In order of precedence: the site's own `fixed_cost`; the parts, if the site gives any of them; the `fixed_cost`
     option; the parts' options.
     """
-    from_parts = ~existing & ~_filled(sites, "fixed_cost")
+    from_parts = ~existing & ~filled(sites, "fixed_cost")
     if options.fixed_cost is not None:
-        from_parts &= np.any([_filled(sites, part) for part in COST_PARTS], axis=0)
+        from_parts &= np.any([filled(sites, part) for part in COST_PARTS], axis=0)
     return from_parts
 
 
@@ -77,9 +77,10 @@ def crew_costs_per_visit(places: Places, options: ProblemOptions, needed: Bools)
     return np.where(np.isnan(cost), 0.0, cost)
 
 
-def _filled(sites: Sites, name: str) -> Bools:
-    column = getattr(sites, name)
-    return np.zeros(len(sites), dtype=bool) if column is None else ~np.isnan(column)
+def filled(table: Table, name: str) -> Bools:
+    """The rows that have a value in this column, which the table may lack."""
+    column = getattr(table, name, None)
+    return np.zeros(len(table), dtype=bool) if column is None else ~np.isnan(column)
 
 
 def _refuse_unused_parts(options: ProblemOptions, parts: tuple[str, ...]) -> None:

@@ -48,7 +48,7 @@ def read(points: TableLike, **options: Unpack[ReadKeywords]) -> Instance:
         places = replace(places, warnings=(*doubts, *places.warnings))
     with explained_by(places.warnings):
         try:
-            return Instance(places, problem, method_options)
+            return Instance(places, problem, method_options, frozenset(given))
         except InputError as error:
             error.tables, error.places = places.provenance, places
             raise

@@ -169,7 +169,7 @@ def test_a_newer_format_is_refused(folder):
 @pytest.mark.parametrize(
     ("vary", "options", "message"),
     [
-        ({"failure_prob": [0.1, 0.3]}, {}, "every row has its own failure_prob"),
+        ({"failure_prob": [0.1, 0.3]}, {}, "`failure_prob` would change nothing, since every site in .* has its own"),
         (RADII, {"scheduler": "tcp://127.0.0.1:8786", "workers": 2}, "`workers` has no effect"),
         (RADII, {"method": "anneal", "solver": "cbc"}, "`solver` has no effect"),
         (RADII, {"workers": 0}, "`workers` must be at least 1"),
@@ -231,11 +231,15 @@ def test_the_hash_tells_apart_what_batteries_and_types_depend_on(tmp_path):
         (one_point(), "headroom", "`headroom` has no effect without `capacity_hours`"),
         (one_point(), "recharge", "`recharge` has no effect without `endurance`"),
         (typed(one_point(), radius=[1.0, 2]), "speed", "`speed` has no effect"),
-        (typed(one_point(), radius=[1.0, 2]), "radius", "types.csv: every row has its own radius"),
-        (typed(one_point(), endurance=[30.0, 40], speed=[30.0, 40]), "speed", "every row has its own speed"),
-        (typed(one_point(), purchase_cost=[1.0, 2]), "fixed_cost", "every row has its own purchase_cost"),
-        (one_point(sites={"room": np.array([1.0, 2])}), "room", "every row has its own room"),
-        (typed(one_point(sites={"types": (("small",),) * 2}), radius=[1, np.nan]), "radius", "every nest has its own"),
+        (typed(one_point(), radius=[1.0, 2]), "radius", "every type in types.csv has its own"),
+        (typed(one_point(), endurance=[30.0, 40], speed=[30.0, 40]), "speed", "`speed` .* every type in"),
+        (typed(one_point(), purchase_cost=[1.0, 2]), "fixed_cost", "every type in types.csv has costs of its own"),
+        (one_point(sites={"room": np.array([1.0, 2])}), "room", "`room` .* every site in .* has its own"),
+        (
+            typed(one_point(sites={"types": (("small",),) * 2}), radius=[1, np.nan]),
+            "radius",
+            "every type in types.csv that can open has its own",
+        ),
     ],
 )
 def test_an_option_that_would_change_nothing_is_refused(instance, name, message):

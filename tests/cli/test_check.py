@@ -68,3 +68,16 @@ def test_bad_input_exits_with_2(check):
     assert (run.returncode, run.stdout) == (2, "")
     assert "points.csv, row 2, column 'Owner'" in run.stderr
     assert "Traceback" not in run.stderr
+
+
+def test_an_idle_option_has_a_warning_and_is_not_listed_as_used(check, tmp_path):
+    (tmp_path / "priced.csv").write_text("id,x,y,fixed_cost\nA,0,0,100\nB,1,0,200\n")
+    words = ["--sites", "priced.csv", "--radius", "99", "--purchase-cost", "10000"]
+    run = check(*words)
+    assert run.returncode == 0
+    assert "--purchase-cost has no effect, since every site in priced.csv has a whole cost of its own." in run.stderr
+    assert "--flight-cost 1" in run.stdout and "--purchase-cost" not in run.stdout and "--salvage" not in run.stdout
+    facts = json.loads(check(*words, "--json").stdout)
+    assert facts["options"]["purchase_cost"] == 10_000
+    assert facts["idle_options"] == ["lifetime", "purchase_cost", "install_cost", "maintenance_cost", "salvage"]
+    assert not set(facts["idle_options"]) & set(facts["defaults_used"])

@@ -74,7 +74,7 @@ def test_ids_and_each_quantity_from_the_type_else_the_site_else_the_option():
 
 
 def test_an_option_that_every_type_overrides_is_named():
-    assert line(types=TYPES).warnings == ("`radius` has no effect, since every type in types has its own radius.",)
+    assert line(types=TYPES).warnings == ("`radius` has no effect, since every type in types has its own.",)
     assert line(types=TYPES, radius=None).warnings == line(types=TYPES | {"radius": [2, None]}).warnings == ()
 
 

@@ -3,11 +3,12 @@
 import contextlib
 import dataclasses
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
-from nestloc.analysis.sweep.effect import require_effect
+from nestloc.analysis.sweep.effect import idle_warnings, require_effect
 from nestloc.analysis.sweep.grid import Grid
 from nestloc.analysis.sweep.run import Job, JobResult, JobResults, SweepRow, pickled_perform
 from nestloc.analysis.sweep.store import FORMAT, SweepFolder
@@ -48,7 +49,10 @@ def sweep(
     >>> rows[0].result.total_cost < rows[1].result.total_cost
     True
     """
-    planned = Sweep(instance, Grid(vary, tie), out, scheduler, method_options)
+    grid = Grid(vary, tie)
+    planned = Sweep(instance, grid, out, scheduler, method_options)
+    for warning in idle_warnings(instance, grid):
+        warnings.warn(warning, stacklevel=2)
     planned.finish(callback)
     return planned.runs
 

@@ -1,21 +1,13 @@
-"""Refuses a sweep over an option that would change nothing."""
-
-import numpy as np
+"""Refuses a sweep over an option that would change nothing, or warns of it."""
 
 from nestloc.analysis.sweep.grid import Grid
 from nestloc.errors import InputError
+from nestloc.messages import embedded, named
 from nestloc.problem.capacity import capacity_hours, refuse_idle_hours
 from nestloc.problem.drones import drones_of
+from nestloc.problem.idle import idle_warning, is_hidden_by_full_column
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions, refuse_idle_options
-from nestloc.problem.places import Table
-from nestloc.problem.pricing import COST_PARTS
-
-_OVERRIDING_COLUMN = dict.fromkeys(("purchase_cost", "install_cost", "salvage", "lifetime"), "fixed_cost")
-_OVERRIDING_COLUMN["manual_cost"] = "manual_cost_per_visit"
-_OVERRIDING_COLUMN["visit_minutes"] = "minutes"
-"""By option: the column that overrides it, besides the one of its own name."""
-_BY_POINT = ("manual_cost", "min_levels", "visit_minutes")
 
 
 def require_effect(instance: Instance, grid: Grid, first: ProblemOptions) -> None:
@@ -30,30 +22,22 @@ def require_effect(instance: Instance, grid: Grid, first: ProblemOptions) -> Non
         drones_of(instance.sites, first)  # It refuses a recharge.
     refuse_idle_options(grid.names, instance.airspace is not None, instance.sight is not None)
     for name in grid.names:
-        _refuse_overridden(instance, name)
-
-
-def _refuse_overridden(instance: Instance, name: str) -> None:
-    """A column wins over an option, so a full one leaves the option nothing to say."""
-    sites, types = instance.places.sites, instance.places.types
-    headers = [name, _OVERRIDING_COLUMN.get(name, name)]
-    if name == "fixed_cost" and types is not None:
-        headers += COST_PARTS
-    for header in headers:
-        for table in [instance.points] if name in _BY_POINT else [sites, types]:
-            if table is not None and _is_full(table, header):
-                raise InputError(
-                    f"{table.source}: every row has its own {header}, so varying {name} would change "
-                    "nothing. Remove that column, or empty some of its cells."
-                )
-        # The candidates' room is always filled in, from the option if need be.
-        if types is not None and header != "room" and _is_full(instance.sites, header):
+        if name in instance.idle_options and is_hidden_by_full_column(instance, name):
             raise InputError(
-                f"{sites.source} and {types.source}: every nest has its own {header}, from its site or its type, so "
-                f"varying {name} would change nothing. Empty some cells of that column."
+                f"Varying {named(name)} would change nothing, since {embedded(instance.idle_options[name])}. "
+                "Remove that column, or empty some of its cells."
             )
 
 
-def _is_full(table: Table, header: str) -> bool:
-    column = getattr(table, header, None)
-    return column is not None and not np.isnan(column).any()
+def idle_warnings(instance: Instance, grid: Grid) -> list[str]:
+    """For the varied options that are idle in every run. One of them may well bring another into play."""
+    idle = [name for name in grid.names if name in instance.idle_options]
+    for varied, tied in grid:
+        if not idle:
+            break
+        try:
+            idle_there = instance.with_options(**varied, **tied).idle_options  # type: ignore[arg-type]
+        except InputError:  # That run will fail, and say why.
+            continue
+        idle = [name for name in idle if name in idle_there]
+    return [idle_warning(name, instance.idle_options[name]) for name in idle]

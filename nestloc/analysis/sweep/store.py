@@ -24,7 +24,7 @@ from nestloc.problem.result import PlanStatus
 from nestloc.reading.results import parse_result
 
 FORMAT = 1
-_LABELS = {"names", "categories", "extra", "source", "rows", "warnings", "minutes", "zones"}
+_LABELS = {"names", "categories", "extra", "source", "rows", "warnings", "minutes", "zones", "edited"}
 """The parts of the tables that no plan of the paper's model depends on. `_inputs` adds those that do matter."""
 
 
