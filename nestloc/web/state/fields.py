@@ -12,6 +12,7 @@ from nestloc.messages import named
 from nestloc.messages.labels import LABELS, role_label, value_label
 from nestloc.options import Options, reject_unknown
 from nestloc.options.method import MethodOptions
+from nestloc.output.options import ReportOptions
 from nestloc.problem.options import WHEN_NOT_GIVEN, ProblemOptions
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.reader.context import assignments
@@ -21,6 +22,7 @@ from nestloc.reading.values.typed import typed_number
 _HEADINGS: dict[type[Options], str] = {
     ProblemOptions: "Costs and limits",
     WorkloadOptions: "",
+    ReportOptions: "Report",
     ReadOptions: "Reading the files",
     MethodOptions: "How to search",
 }

@@ -53,10 +53,12 @@ export function fieldFor(name) {
     isUnsent = true;
   });
 
-  const title = h("span", {}, field.label, field.unit && [" ", h("span", { className: "unit" }, `(${field.unit})`)]);
+  const unit = h("span", { className: "unit" });
+  const title = h("span", {}, field.label, field.unit && [" ", unit]);
   const box = h("div", { className: "field" }, h("label", {}, title, control), slider, error, help, ownColumn);
   box.refresh = () => {
     const value = state.inputs.options[name];
+    unit.textContent = `(${field.unit.replace("money", () => state.inputs.options.currency ?? "money")})`;
     box.classList.toggle("set", value !== undefined);
     ownColumn.hidden = !state.view.ownColumns?.includes(name);
     if (isUnsent && box.contains(document.activeElement)) return;
