@@ -8,7 +8,7 @@ import numpy as np
 from nestloc.analysis.workload import overload_warning
 from nestloc.messages import as_labels, worded
 from nestloc.output import docks, style
-from nestloc.output.assumptions import inputs_used
+from nestloc.output.assumptions import inputs_in_words
 from nestloc.output.facts import Facts
 from nestloc.output.failures import failure_model_in_words, unavoidable_in_words
 from nestloc.output.wording import count, money, percent, verdict
@@ -51,8 +51,8 @@ def sections(facts: Facts) -> dict[str, str]:
         "overload": f'<p class="warning">{escape(worded(warning, as_labels))}</p>' if warning else "",
         "nests": _nests(facts),
         "inputs": "".join(
-            f"<div><dt>{escape(name.replace('_', ' '))}</dt><dd>{escape(_plain(value))}</dd></div>"
-            for name, value in inputs_used(facts).items()
+            f"<div><dt>{escape(name)}</dt><dd>{escape(value)}</dd></div>"
+            for name, value in inputs_in_words(facts).items()
         ),
     }
 
@@ -342,9 +342,3 @@ def _row(attributes: str, label: str, figures: Sequence[str]) -> str:
 def _table(header: Sequence[str], rows: Sequence[str]) -> str:
     head = "".join(f'<th scope="col">{title}</th>' for title in header)
     return f'<table class="list"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
-
-
-def _plain(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:,.10g}" if isinstance(value, int | float) else str(value)
