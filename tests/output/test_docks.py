@@ -64,7 +64,7 @@ def test_the_shopping_list_is_a_file_and_a_sheet(tmp_path):
         ["large", "1", "22000.0"],
     ]
     inputs = dict(book["Inputs"].values)
-    assert (inputs["types"], inputs["endurance"]) == ("2 from types.csv", "by type, else no limit")
+    assert (inputs["types"], inputs["endurance"]) == ("2 from types.csv", "by type")
     assert inputs["install_cost"].startswith("by site") and inputs["speed"].startswith("by type")
 
 
