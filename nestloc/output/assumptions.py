@@ -140,6 +140,8 @@ def _options(facts: Facts) -> dict[str, Any]:
     in_play = [name for name in WHEN_NOT_GIVEN if _columns_for(instance, name)]
     if not instance.stated_by_costs:
         in_play += ["min_levels", "speed", "visit_minutes"]
+    if instance.drones.have_batteries:
+        in_play += ["recharge"]
     if instance.airspace is not None:
         in_play += ["altitude", "clearance"]
     if instance.sight is not None:
