@@ -13,7 +13,7 @@ from nestloc.messages import Message, embedded, named
 from nestloc.problem.arrays import Bools
 from nestloc.problem.candidates import QUANTITIES
 from nestloc.problem.cost_options import COST_OPTIONS
-from nestloc.problem.places import Table
+from nestloc.problem.places import Places, Table
 from nestloc.problem.pricing import COST_PARTS, filled, per_site, priced_by_parts, stated_crew_costs
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ _PRICE_PARTS = ("purchase_cost", "salvage", "lifetime", "install_cost")
 
 def idle_options(instance: "Instance") -> dict[str, str]:
     """The cause for each idle option, whether it was given or not."""
-    causes = dict(_of_points(instance))
+    causes = dict(_of_points(instance)) | dict(_of_reading(instance.places))
     if instance.forbidden.all():
         causes |= dict.fromkeys((*QUANTITIES, "room", "headroom"), "every site is forbidden")
     else:
@@ -156,3 +156,14 @@ def _of_zones(instance: "Instance") -> Causes:
     floors = (volume.floor for zone in airspace.zones if not zone.passed_over(np.inf) for volume in zone.volumes)
     if instance.sight is None and not any(floor > 0 for floor in floors):
         yield "altitude", "every zone in force starts at the ground"
+
+
+def _of_reading(places: Places) -> Causes:
+    """The reader refuses these where it has no use for them, unless they are given as km and as wgs84."""
+    if places.points.coords is None and places.sites.coords is None:
+        yield "crs", "the places have no coordinates"
+    tables = [table for table in places.provenance if table.table in ("points", "sites", "depots")]
+    are_in_degrees = all(any(use.role == "lon" for use in table.columns) for table in tables)
+    has_lengths = places.distances is not None or places.points.depot_distance is not None or places.no_fly is not None
+    if tables and are_in_degrees and not has_lengths:
+        yield "unit", "the positions are in degrees, and no distances are given"

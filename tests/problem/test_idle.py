@@ -149,6 +149,16 @@ def test_the_mast(tmp_path, masts):
     assert ("mast" in low.idle_options) == (numbers(low) == numbers(high)) == (None not in masts)
 
 
+def test_a_unit_and_a_coordinate_system_with_nothing_to_apply_to():
+    degrees = {"lon": [10.2, 10.21], "lat": [50.3, 50.31], "visits_per_year": [5, 6]}
+    (warning,) = nestloc.read(degrees, depot="centre", unit="km", crs="wgs84").warnings
+    assert warning == "`unit` has no effect, since the positions are in degrees, and no distances are given."
+    assert nestloc.read(degrees | {"depot_distance": [3, 4]}, unit="km").warnings == town(unit="km").warnings == ()
+    bare, km = {"id": ["a"], "visits_per_year": [5], "depot_distance": [3]}, {"point": ["a"], "site": ["a"]}
+    (warning,) = nestloc.read(bare, distances=km | {"distance": [0]}, unit="km", crs="wgs84").warnings
+    assert warning == "`crs` has no effect, since the places have no coordinates."
+
+
 def test_a_sweep_warns_unless_another_varied_option_brings_it_into_play(recwarn):
     standing = town(sites={"status": ["existing", "existing"]})
     nestloc.sweep(standing, {"purchase_cost": [1], "room": [1, 2]}, workers=1)
