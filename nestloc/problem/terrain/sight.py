@@ -23,6 +23,8 @@ CAVEAT = (
 )
 _LINES_PER_BATCH = 100_000
 """More: fewer calls, but more memory, and a longer wait for Ctrl-C."""
+_BLOCKS = 128
+"""Along each side of the grid. Their numbers fit 16 bits, which sort in linear time."""
 
 
 class Profile(NamedTuple):
@@ -101,8 +103,11 @@ class Sight:
 
     def _verdicts(self, point: Ints, nest: Ints, raised_by: Floats | None = None) -> Ints:
         verdicts = np.empty(len(point), dtype=np.int8)
+        # Lines to the points of one block cross the same ground, which then stays in the processor's cache.
+        column, row = (self._drones[:, :2] * _BLOCKS // self.terrain.heights.shape[::-1]).astype(np.uint16).T
+        order = np.argsort((row * _BLOCKS + column)[point], kind="stable")
         for first in range(0, len(point), _LINES_PER_BATCH):
-            batch = slice(first, first + _LINES_PER_BATCH)
+            batch = order[first : first + _LINES_PER_BATCH]
             antennas, drones = self._antennas[nest[batch]], self._drones[point[batch]]
             if raised_by is not None:
                 antennas[:, 2] += raised_by[batch]
