@@ -149,14 +149,15 @@ def stress(
 
 def _options(instance: Instance, **keywords: Any) -> tuple[StressOptions, int]:
     """With `lose`, which has no default."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an Instance, such as nestloc.read gives, not a {type(instance).__name__}.")
+    from nestloc.methods.solve import method_keywords
+
+    chosen = method_keywords(instance, keywords)
     if instance.capacity_hours is not None:
         raise InputError(
             f"The worst case cannot honour {to_drop('capacity_hours')}, since each point takes its best chain whatever "
             "the others do. Drop it, and any column of that name."
         )
-    options = StressOptions(**StressOptions.pick(instance.method_options) | StressOptions.pick(keywords))
+    options = StressOptions(**StressOptions.pick(chosen))
     if options.lose is None:
         raise InputError(f"Say with {named('lose')} how many nests can be lost.")
     return options, options.lose

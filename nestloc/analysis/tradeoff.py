@@ -126,19 +126,19 @@ def tradeoff(
     (True, [(['1'], 72, 128), (['1', '2'], 78, 32)])
     """
     most = TradeoffOptions(**TradeoffOptions.pick({"plans": plans})).plans
-    return _Search(instance, most, _method_keywords(instance, method_options), callback).finish()
+    return _Search(instance, most, _solve_keywords(instance, method_options), callback).finish()
 
 
-def _method_keywords(instance: Instance, keywords: MethodKeywords) -> dict[str, Any]:
+def _solve_keywords(instance: Instance, keywords: MethodKeywords) -> dict[str, Any]:
     """Those for `solve`, with the time limit filled in. What the curve cannot take is refused."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an Instance, such as nestloc.read gives, not a {type(instance).__name__}.")
+    from nestloc.methods.solve import method_keywords
+
+    chosen = method_keywords(instance, keywords)
     if instance.capacity_hours is not None:
         raise InputError(
             f"The trade-off curve cannot honour {to_drop('capacity_hours')}, since a nest's load depends on how often "
             "the others fail. Drop it, and any column of that name."
         )
-    chosen = {**instance.method_options, **{name: value for name, value in keywords.items() if value is not None}}
     options = resolve(chosen)
     if options.formulation == "paper" and not is_separable(instance):
         raise InputError(

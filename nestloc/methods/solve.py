@@ -41,7 +41,7 @@ def solve(instance: Instance, *, callback: Callback | None = None, **method_opti
     >>> result.status, result.stopped_by
     ('optimal', 'gap')
     """
-    given = _given(instance, method_options)
+    given = method_keywords(instance, method_options)
     options = resolve(given)
     method = importlib.import_module(_METHODS[options.method])
     run = Run(options.time_limit, options.gap, callback)
@@ -69,11 +69,12 @@ def solve(instance: Instance, *, callback: Callback | None = None, **method_opti
 
 def prepare(instance: Instance, **method_options: Any) -> Task:
     """What `solve` would hand to a method, for calling the parts of an algorithm one at a time."""
-    options = resolve(_given(instance, method_options))
+    options = resolve(method_keywords(instance, method_options))
     return _task(instance, options, Run(options.time_limit))
 
 
-def _given(instance: Instance, keywords: Mapping[str, Any]) -> dict[str, Any]:
+def method_keywords(instance: Instance, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the instance's scenario, and over them those that are given. It refuses what is no instance."""
     if not isinstance(instance, Instance):
         raise InputError(f"Expected an Instance, such as nestloc.read gives, not a {type(instance).__name__}.")
     return {**instance.method_options, **{name: v for name, v in keywords.items() if v is not None}}

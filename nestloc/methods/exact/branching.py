@@ -45,5 +45,11 @@ class RoundingPace:
         self._next = self._nodes + (0 if improved else min(self._nodes // 4, tuning.LONGEST_ROUNDING_PAUSE))
 
 
+def fractional_count(z: Floats, least: int, most: int) -> int | None:
+    """The whole nests in z, if a part of one is left over that is worth branching on between these limits."""
+    whole, part = divmod(float(z.sum()), 1)
+    return int(whole) if tuning.INTEGRAL < part < 1 - tuning.INTEGRAL and least <= whole < most else None
+
+
 def is_integral(z: Floats) -> bool:
     return bool(np.minimum(z, 1 - z).max() < tuning.INTEGRAL)

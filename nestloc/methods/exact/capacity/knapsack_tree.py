@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nestloc.methods.exact import tuning
-from nestloc.methods.exact.branching import Pseudocosts
+from nestloc.methods.exact.branching import Pseudocosts, fractional_count
 from nestloc.methods.exact.capacity.knapsack_bound import KnapsackBound
 from nestloc.methods.exact.capacity.knapsack_plans import LocationAllocation
 from nestloc.methods.exact.capacity.single_source import Remainder, SingleSource
@@ -139,8 +139,7 @@ class KnapsackTree:
 
     def _children(self, node: KnapsackNode, left: Remainder, x: Floats, z: Floats) -> list[KnapsackNode]:
         source, rules, pairs = self._source, node.rules, node.pairs
-        whole, part = int(z.sum()), z.sum() % 1
-        if tuning.INTEGRAL < part < 1 - tuning.INTEGRAL and rules.min_nests <= whole < rules.max_nests:
+        if (whole := fractional_count(z, rules.min_nests, rules.max_nests)) is not None:
             counts = (rules.min_nests, whole), (whole + 1, rules.max_nests)
             return [node._replace(rules=rules.with_count(*count)) for count in counts]
 

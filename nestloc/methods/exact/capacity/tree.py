@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from nestloc.methods.exact import tuning
 from nestloc.methods.exact.ascent import Ascent, Bound
+from nestloc.methods.exact.branching import fractional_count
 from nestloc.methods.exact.capacity.node_milp import MilpAnswer, chains_in_question, solve_listed
 from nestloc.methods.exact.incumbent import Incumbent
 from nestloc.methods.exact.tree import Node, Tree
@@ -29,16 +30,16 @@ class CapacityTree(Tree):
 
     def _children(self, node: Node, z: Floats) -> list[Node]:
         """Work that fills 2.4 nests takes 3, whichever they are. Branching on sites would be slow to see that."""
-        if (fewer := _fractional_count(node, z)) is None:
+        least, most = _count_limits(node)
+        if (fewer := fractional_count(z, least, most)) is None:
             return super()._children(node, z)
-        least, most = node.nests or (0, len(node.sites))
         return [node._replace(nests=(least, fewer)), node._replace(nests=(fewer + 1, most))]
 
     def _finish(self, node: Node, ascent: Ascent, top: Bound) -> Steps[Bound]:
         """Where few chains are in question, try the MILP. Later ones may be larger if it succeeds, else smaller."""
         if top.value >= self._best.cutoff or node.required.all():
             return top
-        if _fractional_count(node, top.z) is not None:
+        if fractional_count(top.z, *_count_limits(node)) is not None:
             return top
         if (answer := (yield from self._solve_milp(node, ascent, top, self._most_chains, tuning.MILP_NODES))) is None:
             return top
@@ -78,8 +79,5 @@ class CapacityTree(Tree):
         return answer._replace(bound=min(answer.bound, cutoff))  # The plans with other chains cost that much at least.
 
 
-def _fractional_count(node: Node, z: Floats) -> int | None:
-    """The whole nests in z, if a part of one is left over that is worth branching on."""
-    whole, part = divmod(float(z.sum()), 1)
-    least, most = node.nests or (0, len(node.sites))
-    return int(whole) if tuning.INTEGRAL < part < 1 - tuning.INTEGRAL and least <= whole < most else None
+def _count_limits(node: Node) -> tuple[int, int]:
+    return node.nests or (0, len(node.sites))
