@@ -52,7 +52,9 @@ def test_the_districts_never_add_up_to_more_than_the_optimum(towns):
                 assert sums[-1] <= optimum * (1 + 1e-9)
 
 
-def test_windows_take_a_poor_plan_near_the_optimum(towns):
+@pytest.mark.parametrize("bold_nests", [0, tuning.BOLD_NESTS], ids=["alone", "with bold moves"])
+def test_windows_take_a_poor_plan_near_the_optimum(towns, bold_nests, monkeypatch):
+    monkeypatch.setattr(tuning, "BOLD_NESTS", bold_nests)
     gained = []
     for instance, optimum in towns:
         engine = ascended(instance, 20)
@@ -74,7 +76,7 @@ def test_no_window_starts_from_half_a_plan(tmp_path):
         starts.append(layout_cost(ascent.problem, start))
         return start
 
-    windows = Windows(best, engine._ascent, engine._bound, solve, np.random.default_rng(0))
+    windows = Windows(best, engine._ascent, engine._bound, tuning.WINDOW_CANDIDATES, solve, np.random.default_rng(0))
     sweep = windows.sweep(4, threads=1)
     next(sweep)
     best.solution = best.solution._replace(is_open=~np.isin(np.arange(best.problem.n_sites), windows._core.sites))

@@ -47,6 +47,12 @@ class Bound(NamedTuple):
         """Each site's cost, with the dual prices of the limits added."""
         return np.maximum(self.reduced + self.cuts.multipliers.paid_to_sites(problem), 0.0)
 
+    def promising(self, count: float) -> Bools:
+        """The sites that z uses, and so many with the least reduced costs. Few others are ever in a good plan."""
+        sites = self.z > tuning.TRACE
+        sites[np.argsort(self.reduced, kind="stable")[: int(count)]] = True
+        return sites
+
     def restricted(self, part: Part) -> "Bound":
         """The same bound after some sites were fixed."""
         cuts = Cuts(self.cuts.constant, self.cuts.multipliers.restricted(part))

@@ -1,7 +1,7 @@
 """Diving: open the sites with most z, let the ascent settle, and repeat until z is whole.
 
 Rounding z at once picks each nest as if the others stayed fractional. A dive lets each choice shape the next, which
-matters where many layouts nearly tie, or where a limit on nests binds hard.
+matters where many layouts nearly tie.
 """
 
 from collections.abc import Callable
@@ -19,12 +19,11 @@ def dive(
     ascent: Ascent, root: Bound, cost: float, rng: np.random.Generator, should_stop: Callable[[], bool]
 ) -> Solution | None:
     """One dive, with some chance in its choices. It ends early once its bound is well past the best `cost`."""
-    problem, is_core = ascent.problem, (root.z > 0) | ascent.problem.required
-    is_core[np.argsort(root.reduced, kind="stable")[: int(tuning.DIVE_CANDIDATES * root.z.sum())]] = True
-    core = restrict(problem, np.flatnonzero(is_core))
-    ascent, z, every = ascent.restricted(core, threads=1), root.z[core.sites], np.arange(len(core.sites))
+    problem = ascent.problem
+    core = restrict(problem, np.flatnonzero(problem.required | root.promising(tuning.DIVE_CANDIDATES * root.z.sum())))
     if (np.diff(core.problem.start) < problem.min_levels).any():
         return None
+    ascent, z, every = ascent.restricted(core, threads=1), root.z[core.sites], np.arange(len(core.sites))
     while not should_stop():
         required = ascent.problem.required | (z > 1 - tuning.SUPPORT)
         free = np.flatnonzero(~required)

@@ -137,7 +137,9 @@ class Engine:
             )
         else:
             nodes = SimplexTree(best, thresholds, control.threads, control.should_stop).explore()
-        pause = next_sweep = first_pause = tuning.NODES_PER_DIVE if self._is_worth_diving else tuning.NODES_PER_SWEEP
+        pause = next_sweep = first_pause = (
+            tuning.NODES_PER_BOLD_MOVE if self._needs_bold_moves else tuning.NODES_PER_SWEEP
+        )
         has_windows = not control.helping and best.is_open.sum() > tuning.LATER_WINDOW_NESTS
         for count, _ in enumerate(nodes, start=1):
             control.nodes += 1
@@ -156,9 +158,9 @@ class Engine:
         return not self._control.helping and z.sum() > tuning.LARGE_NESTS and undecided
 
     @property
-    def _is_worth_diving(self) -> bool:
+    def _needs_bold_moves(self) -> bool:
         best = self.best
-        return best.bound < (1 - tuning.WORTH_DIVING) * best.cutoff and bool(best.is_open.sum() <= tuning.DIVE_NESTS)
+        return best.bound < (1 - tuning.WIDE_GAP) * best.cutoff and bool(best.is_open.sum() <= tuning.BOLD_NESTS)
 
     def _run_epoch(self) -> None:
         self._bound = self._ascent.run_epoch(self._control.should_stop).or_better(self._bound)
@@ -181,10 +183,13 @@ class Engine:
                 return
 
     def _sweep(self, nests: int) -> Iterator[None]:
-        """Cover the map with windows once, and ascend a little. While the gap is wide, dives get their chance first."""
-        if self._is_worth_diving:
+        """Cover the map with windows once, and ascend a little. While the gap is wide, take bolder moves."""
+        candidates = tuning.WINDOW_CANDIDATES
+        if self._needs_bold_moves and self.best.problem.opening.limits_totals:
+            nests, candidates = tuning.BOLD_WINDOW_NESTS, tuning.BOLD_WINDOW_CANDIDATES
+        elif self._needs_bold_moves:
             yield from self._dive(nests)
-        yield from self._cover_with_windows(self.best, nests)
+        yield from self._cover_with_windows(self.best, nests, candidates)
         for _ in range(tuning.EPOCHS_PER_SWEEP):
             self._run_epoch()
             yield
@@ -197,16 +202,15 @@ class Engine:
         for solution in each(one_dive, self._rng.spawn(tuning.DIVES), control.threads):
             rival.offer(solution)
         if not best.offer(rival.solution) and rival.solution:
-            yield from self._cover_with_windows(rival, nests)
+            yield from self._cover_with_windows(rival, nests, tuning.WINDOW_CANDIDATES)
             best.offer(rival.solution)
         yield
 
-    def _cover_with_windows(self, best: Incumbent, nests: int) -> Iterator[None]:
+    def _cover_with_windows(self, best: Incumbent, nests: int, candidates: int) -> Iterator[None]:
         """And then search along their borders."""
         control = self._control
-        for solved in Windows(best, self._ascent, self._bound, self._solve_window, self._rng).sweep(
-            nests, control.threads
-        ):
+        windows = Windows(best, self._ascent, self._bound, candidates, self._solve_window, self._rng)
+        for solved in windows.sweep(nests, control.threads):
             control.nodes += solved
             yield
         best.offer_layout(SwapSearch(best.problem, control.should_stop).improve(best.is_open))

@@ -53,6 +53,8 @@ ROUNDING_GROWTH = 1.5
 """Each rounding waits until the epochs have grown by this factor. Lower: better plans early, slower bound."""
 SUPPORT = 0.02
 """Rounding searches among the sites with more z than this. Lower: better plans, slower search."""
+TRACE = 0.01
+"""Windows and dives may use every site with more z than this. Lower: more sites that are seldom of use."""
 MARKUPS = (1.0, 1.02, 1.05, 1.1, 1.2, 1.5)
 """Factors tried in turn on the limits' prices, until a search without the limits keeps them. Finer: more searches."""
 WORTH_FIXING = 0.2
@@ -60,14 +62,18 @@ WORTH_FIXING = 0.2
 WORTH_FIXING_AT_LAST = 0.02
 """The same once the ascent has stalled, since every later stage gains from it."""
 
-# Diving
+# Bold moves: dives, or under a limit on nests or money, large windows
 
-WORTH_DIVING = 0.007
-"""No dives once the gap is below this."""
-DIVE_NESTS = 120
-"""Nor on a map with more nests, where a dive is slow and its good and bad choices even out."""
-NODES_PER_DIVE = 30
-"""`NODES_PER_SWEEP` where dives are worth their time."""
+WIDE_GAP = 0.007
+"""No bold moves once the gap is below this."""
+BOLD_NESTS = 120
+"""Nor on a map with more nests, where they are slow, and a dive's good and bad choices even out."""
+NODES_PER_BOLD_MOVE = 30
+"""`NODES_PER_SWEEP` while they are made."""
+BOLD_WINDOW_NESTS = 40
+"""A limit that binds hard leaves each nest just enough to cover, so that it can only move if many others do."""
+BOLD_WINDOW_CANDIDATES = 10
+"""`WINDOW_CANDIDATES` for those windows. The wider the gap, the less the reduced costs say."""
 DIVES = 4
 """Before each sweep of windows, of which the best gets a sweep of its own. More: better plans, and a slower tree."""
 DIVE_CANDIDATES = 8

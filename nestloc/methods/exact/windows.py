@@ -17,13 +17,18 @@ WindowSolver = Callable[[Ascent, Bools], Bools]
 
 class Windows:
     def __init__(
-        self, best: Incumbent, ascent: Ascent, bound: Bound, solve: WindowSolver, rng: np.random.Generator
+        self,
+        best: Incumbent,
+        ascent: Ascent,
+        bound: Bound,
+        candidates: int,
+        solve: WindowSolver,
+        rng: np.random.Generator,
     ) -> None:
+        """The windows may use so many `candidates` for each open nest."""
         self._best, self._z, self._solve, self._rng = best, bound.z, solve, rng
-        # Only the sites that the relaxation nearly opens are candidates. Few others are ever in a good plan.
-        problem, is_core = best.problem, best.is_open | (bound.z > 0.01)
-        is_core[np.argsort(bound.reduced, kind="stable")[: int(tuning.WINDOW_CANDIDATES * best.is_open.sum())]] = True
-        self._core = restrict(problem, np.flatnonzero(is_core))
+        is_core = best.is_open | bound.promising(candidates * best.is_open.sum())
+        self._core = restrict(best.problem, np.flatnonzero(is_core))
         self._ascent = ascent.restricted(self._core, threads=1)
         self._sites = by_site(self._core.problem)
 
