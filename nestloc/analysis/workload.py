@@ -1,5 +1,6 @@
 """Warns where a nest's one drone is busy for longer than the working day. No plan is changed by that."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,12 +23,22 @@ class WorkloadOptions(Options):
     )
 
 
-def overload_warning(instance: Instance, hours: Floats, options: WorkloadOptions) -> Message | None:
-    """Name the nests that pass the working day, busiest first; None if there is none."""
+def overload_warning(
+    instance: Instance, hours: Floats, options: WorkloadOptions, numbers: Mapping[int, int] | None = None
+) -> Message | None:
+    """Name the nests that pass the working day, busiest first; None if there is none. `numbers` are by site."""
     over = [j for j in np.argsort(-hours, kind="stable") if hours[j] > options.working_day]
     if not over or instance.stated_by_costs:
         return None
-    named = ", ".join(f"{instance.sites.ids[j]} ({hours[j]:.1f} h)" for j in over[:_NESTS_NAMED])
+
+    def described(j: int) -> str:
+        """Names may repeat, so the number or the id follows."""
+        name, id_, busy = instance.sites.label(j), instance.sites.ids[j], f"{hours[j]:.1f} h"
+        if numbers is not None:
+            return f"{name} (nest {numbers[j]}, {busy})"
+        return f"{name} ({busy})" if name == id_ else f"{name} ({id_}, {busy})"
+
+    named = ", ".join(map(described, over[:_NESTS_NAMED]))
     more = f" and {len(over) - _NESTS_NAMED:,} more" if len(over) > _NESTS_NAMED else ""
     subject = "1 nest is" if len(over) == 1 else f"{len(over):,} nests are"
     return Message(

@@ -1,8 +1,10 @@
 """Hands a result to the user: on the terminal, and as the files of `--out`."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nestloc.analysis.workload import WorkloadOptions, overload_warning
 from nestloc.cli.flags import Given
@@ -11,27 +13,40 @@ from nestloc.errors import InputError
 from nestloc.files import output_folder, require_replaceable
 from nestloc.messages import flag
 from nestloc.methods.runtime.signals import catching, postponed
-from nestloc.output.options import SERVE, SERVED_AT, OutputOptions, is_openstreetmap
+from nestloc.output.options import SERVE, SERVED_AT, OutputOptions, ReportOptions, is_openstreetmap
 from nestloc.problem.cost_options import refuse_for_costs
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import hours_per_day
 from nestloc.problem.result import Result
 
+if TYPE_CHECKING:
+    from nestloc.output.facts import Facts
+
 _INPUT_FILES = ("points", "sites", "depots", "types", "distances", "network", "outages")
 
 
-def prepare(given: Given, out: Path | None, instance: Instance | None = None, files: Sequence[str] = ()) -> None:
+def prepare(
+    given: Given,
+    out: Path | None,
+    instance: Instance | None = None,
+    files: Sequence[str] = (),
+    *,
+    as_json: bool = False,
+) -> None:
     """Find every fault of the output options before a long run, not after it. The `files` are by default a plan's."""
     WorkloadOptions(**WorkloadOptions.pick(given))
     if instance is not None and instance.stated_by_costs:
         refuse_for_costs(WorkloadOptions.pick(given))
+    ReportOptions(**ReportOptions.pick(given))
     chosen = OutputOptions.pick(given)
     output = OutputOptions(**chosen)
     if output.tiles and chosen.get("street_map") is False:
         raise InputError("--tiles has no effect with --no-street-map. Give one of them.")
     if out is None:
-        if chosen:
-            raise InputError(f"{flag(next(iter(chosen)))} has no effect without --out. Add --out DIR.")
+        if idle := [name for name in (*chosen, "title") if name in given]:
+            raise InputError(f"{flag(idle[0])} has no effect without --out. Add --out DIR.")
+        if as_json and "currency" in given:
+            raise InputError(f"{flag('currency')} has no effect on the JSON. Add --out DIR, or drop it.")
         return
 
     from nestloc.output.write import FILES, check_street_map, stale_simulation
@@ -65,14 +80,19 @@ def writing_afterwards(out: Path | None, write: Callable[[Path], object]) -> Ite
 
 def deliver(instance: Instance, result: Result, given: Given, *, as_json: bool, out: Path | None) -> None:
     """Print the result, warn of overworked nests, and write the files."""
-    interrupted = False
+    workload, interrupted = WorkloadOptions(**WorkloadOptions.pick(given)), False
+
+    @functools.cache
+    def facts() -> "Facts":
+        """The summary and the files share them. The JSON needs none."""
+        from nestloc.output.facts import Facts
+
+        return Facts(instance, result, workload, interrupted, ReportOptions(**ReportOptions.pick(given)))
 
     def write_files(folder: Path) -> None:
-        from nestloc.output.facts import Facts
         from nestloc.output.write import write_facts
 
-        facts = Facts(instance, result, WorkloadOptions(**WorkloadOptions.pick(given)), interrupted)
-        write_facts(facts, folder, OutputOptions(**OutputOptions.pick(given)))
+        write_facts(facts(), folder, OutputOptions(**OutputOptions.pick(given)))
 
     with writing_afterwards(out, write_files):
         if instance.capacity_hours is not None and (out is not None or not as_json):
@@ -80,7 +100,14 @@ def deliver(instance: Instance, result: Result, given: Given, *, as_json: bool, 
                 _estimate_daily(instance, result)
             except KeyboardInterrupt:
                 interrupted = True
-        _print(instance, result, given, as_json, interrupted)
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            from nestloc.cli.summary import print_summary
+
+            print_summary(facts())
+        if warning := overload_warning(instance, hours_per_day(instance, result.plan(instance)), workload):
+            warn(warning)
     if out is not None:
         where = _how_to_open(out, OutputOptions(**OutputOptions.pick(given)))
         if as_json:
@@ -97,18 +124,6 @@ def _estimate_daily(instance: Instance, result: Result) -> None:
         from nestloc.output.daily import quick_estimate
 
         quick_estimate(instance, result)
-
-
-def _print(instance: Instance, result: Result, given: Given, as_json: bool, interrupted: bool) -> None:
-    from nestloc.cli.summary import print_summary
-
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print_summary(instance, result, interrupted)
-    workload = WorkloadOptions(**WorkloadOptions.pick(given))
-    if warning := overload_warning(instance, hours_per_day(instance, result.plan(instance)), workload):
-        warn(warning)
 
 
 def _how_to_open(out: Path, output: OutputOptions) -> str:

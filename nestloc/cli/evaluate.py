@@ -5,12 +5,12 @@ from nestloc.cli.deliver import deliver, prepare
 from nestloc.cli.flags import Given, JsonFlag, OutFlag, PointsArgument, with_options
 from nestloc.cli.layout import NestsFlag, PlanFlag, layout
 from nestloc.cli.terminal import load
-from nestloc.output.options import OutputOptions
+from nestloc.output.options import OutputOptions, ReportOptions
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
 
 
-@with_options(ReadOptions, ProblemOptions, WorkloadOptions, OutputOptions)
+@with_options(ReadOptions, ProblemOptions, WorkloadOptions, ReportOptions, OutputOptions)
 def evaluate(
     points: PointsArgument,
     given: Given,
@@ -24,5 +24,5 @@ def evaluate(
 
     instance = load(points, given)
     named = layout(instance, nests, plan)
-    prepare(given, out, instance)
+    prepare(given, out, instance, as_json=as_json)
     deliver(instance, evaluate_layout(instance, *named), given, as_json=as_json, out=out)

@@ -17,23 +17,23 @@ from nestloc.cli.terminal import load, tell
 from nestloc.errors import InputError
 from nestloc.files import require_replaceable, write_together
 from nestloc.options.method import MethodOptions, resolve
-from nestloc.output.options import OutputOptions
+from nestloc.output.options import OutputOptions, ReportOptions
 from nestloc.problem.instance import Instance
 from nestloc.problem.options import ProblemOptions
 from nestloc.reading.options import ReadOptions
 from nestloc.synthetic import example, example_files, example_folder, example_types
 
 
-@with_options(ReadOptions, ProblemOptions, MethodOptions, WorkloadOptions, OutputOptions)
+@with_options(ReadOptions, ProblemOptions, MethodOptions, WorkloadOptions, ReportOptions, OutputOptions)
 def solve(points: PointsArgument, given: Given, as_json: JsonFlag = False, out: OutFlag = None) -> None:
     """Find the cheapest plan for a table of places, with proof."""
     instance = load(points, given)
     resolve({**instance.method_options, **MethodOptions.pick(given)})
-    prepare(given | {"points": points}, out, instance)
+    prepare(given | {"points": points}, out, instance, as_json=as_json)
     _solve_and_deliver(instance, given, as_json, out)
 
 
-@with_options(ProblemOptions, MethodOptions, WorkloadOptions, OutputOptions)
+@with_options(ProblemOptions, MethodOptions, WorkloadOptions, ReportOptions, OutputOptions)
 def demo(
     given: Given,
     size: Annotated[int, typer.Option(metavar="N", help="Points in the example: 43, 117 or 285.")] = 117,

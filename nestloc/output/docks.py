@@ -17,9 +17,14 @@ class Purchase(NamedTuple):
     nest_type: int | None
     """Its row in `places.types`."""
     exists: bool
-    nests: int
+    sites: list[int]
+    """Those of its nests."""
     cost: float
     """Of them all, over the horizon. The lines add up to the plan's construction cost."""
+
+    @property
+    def nests(self) -> int:
+        return len(self.sites)
 
     def label(self, instance: Instance) -> str:
         types = instance.places.types
@@ -27,15 +32,15 @@ class Purchase(NamedTuple):
         return f"{label} (existing)" if self.exists else label
 
 
-def shopping_list(instance: Instance, plan: Plan) -> list[Purchase] | None:
-    """In the order of the types table, the new nests first. None without types or a room."""
-    if not isinstance(instance.sites, Candidates):
-        return None
-    costs: dict[tuple[bool, int | None], list[float]] = {}
+def shopping_list(instance: Instance, plan: Plan) -> list[Purchase]:
+    """In the order of the types table, the new nests first."""
+    lines: dict[tuple[bool, int | None], list[int]] = {}
     for j in np.flatnonzero(plan.is_open).tolist():
-        exists = bool(instance.existing[j])
-        costs.setdefault((exists, type_row(instance, j)), []).append(float(instance.fixed_cost[j]))
-    return [Purchase(row, exists, len(each), sum(each)) for (exists, row), each in sorted(costs.items())]
+        lines.setdefault((bool(instance.existing[j]), type_row(instance, j)), []).append(j)
+    return [
+        Purchase(row, exists, sites, float(instance.fixed_cost[sites].sum()))
+        for (exists, row), sites in sorted(lines.items())
+    ]
 
 
 def type_row(instance: Instance, nest: int) -> int | None:

@@ -1,7 +1,8 @@
 """What the page, the spreadsheet and the GeoJSON say about a plan, worked out once."""
 
+import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +19,7 @@ from nestloc.output import docks
 from nestloc.output.options import ReportOptions
 from nestloc.output.tables import capacity_used, features_sheet, link_columns, nests_sheet, points_sheet
 from nestloc.output.vocabulary import Vocabulary, vocabulary
+from nestloc.output.wording import count, money, span_of_years
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import NO_NEST, Plan, Service, crew_share, flown_ways, hours_per_day, service
@@ -49,6 +51,48 @@ class Facts:
         if self.numbers is None:
             return {j: position + 1 for position, j in enumerate(nests)}
         return {j: self.numbers[self.instance.sites.ids[j]] for j in nests}
+
+    @cached_property
+    def nest_positions(self) -> dict[int, int]:
+        """By site: the nest's place in the map's lists and in `nests`."""
+        return {j: position for position, j in enumerate(self.nest_numbers)}
+
+    @cached_property
+    def nests_by_number(self) -> list[int]:
+        return sorted(self.nest_numbers, key=self.nest_numbers.__getitem__)
+
+    @property
+    def is_searching(self) -> bool:
+        """Whether this is only the best plan so far, as the page shows it during a search."""
+        return self.result.stopped_by is None and self.result.method != "evaluate"
+
+    @property
+    def new_nests(self) -> int:
+        return int((self.plan.is_open & ~self.instance.existing).sum())
+
+    @property
+    def title(self) -> str:
+        return self.report.title or self.words.title
+
+    @property
+    def subtitle(self) -> str:
+        size = f"{count(len(self.result.nests), 'nest')} for {count(len(self.instance.points), 'point')}"
+        return size if self.instance.stated_by_costs else f"{size}, over {span_of_years(self.instance.options.years)}"
+
+    @cached_property
+    def date(self) -> str:
+        """Today's."""
+        today = datetime.date.today()
+        return f"{today.day} {today:%B %Y}"
+
+    def money(self, amount: float) -> str:
+        return money(amount, self.report.currency)
+
+    def best_known(self, points: Sequence[int], most: int) -> list[str]:
+        """The labels of the first of these points, each once. Names go before bare ids."""
+        names = self.instance.points.names
+        named_first = sorted(points, key=lambda i: not names[i]) if names else points
+        return list(dict.fromkeys(map(self.instance.points.label, named_first)))[:most]
 
     @cached_property
     def plan(self) -> Plan:
@@ -129,7 +173,7 @@ class Facts:
         features = self.instance.places.features
         return None if features is None else features_sheet(self.instance, self.plan, features)
 
-    @property
+    @cached_property
     def warnings(self) -> list[str]:
         """Those of the input. The folders of its files are left out, as in `inputs_used`."""
         places, texts = self.instance.places, [worded(text, as_labels) for text in self.instance.warnings]
@@ -140,8 +184,7 @@ class Facts:
         return texts
 
     @cached_property
-    def purchases(self) -> list[docks.Purchase] | None:
-        """The shopping list; None without types or a room."""
+    def purchases(self) -> list[docks.Purchase]:
         return docks.shopping_list(self.instance, self.plan)
 
     @cached_property
@@ -161,7 +204,7 @@ class Facts:
             "probability": round(float(self.served.probability[point, level]), 12),
         } | {header: of_links[point, level] for header, of_links in self._link_columns.items()}
 
-    @property
+    @cached_property
     def dock_notes(self) -> list[str]:
         """What batteries and a headroom mean for this plan."""
         notes = []
@@ -195,7 +238,7 @@ class Facts:
     def cost_parts(self) -> dict[str, float]:
         return self.words.cost_parts(self.result.costs)
 
-    @property
+    @cached_property
     def crew_share(self) -> float:
         """The share of all visits that crews make."""
         return crew_share(self.instance, self.served)

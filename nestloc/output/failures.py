@@ -34,10 +34,10 @@ def unavoidable_crew_cost(instance: Instance) -> float:
     )
 
 
-def unavoidable_in_words(instance: Instance, crew_cost: float) -> str:
+def unavoidable_in_words(instance: Instance, crew_cost: float, currency: str | None = None) -> str:
     least = min(unavoidable_crew_cost(instance), crew_cost)
     whole = "penalties" if instance.stated_by_costs else "crews' cost"
     return (
-        f"Of the {whole}, {money(least)} ({percent(least / (crew_cost or 1))}) falls when every site in a "
+        f"Of the {whole}, {money(least, currency)} ({percent(least / (crew_cost or 1))}) falls when every site in a "
         "point's reach is down at once. No further nest could remove that."
     )

@@ -14,27 +14,27 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from nestloc.analysis.sweep.run import SweepRow, along, series
 from nestloc.files import replacing
 from nestloc.output import docks, style
-from nestloc.output.figures import MOST_NUMBERED, has_map, nest_numbers, plot_convergence, plot_plan
+from nestloc.output.facts import Facts
+from nestloc.output.figures import MOST_NUMBERED, draw_plan, has_map, numbers_from_ids, plot_convergence
 from nestloc.output.fonts import families_for
 from nestloc.output.sweep_figure import plot_sweep
 from nestloc.output.vocabulary import COSTS, vocabulary
-from nestloc.output.wording import count, money, percent, setting
+from nestloc.output.wording import count, money, percent, setting, shortened
 from nestloc.problem.instance import Instance
-from nestloc.problem.result import Result
 
 _MOST_PANELS = 11
 _NAME_WIDTH = 36
 
 
-def write_figures(instance: Instance, result: Result, folder: Path, suffix: str) -> None:
+def write_figures(facts: Facts, folder: Path, suffix: str) -> None:
     """The maps need coordinates, and the convergence chart needs a search."""
-    if has_map(instance):
-        save_figure(_plan_figure(instance, result), folder / f"plan.{suffix}")
-        save_figure(_levels_figure(instance, result), folder / f"levels.{suffix}")
-    if result.trace:
-        figure, (ax,) = new_page(1, (7.5, 4.5))
+    if has_map(facts.instance):
+        save_figure(plan_figure(facts), folder / f"plan.{suffix}")
+        save_figure(_levels_figure(facts), folder / f"levels.{suffix}")
+    if (result := facts.result).trace:
+        figure, (ax,) = _titled_page(facts, 1, (7.5, 4.5))
         gap = "" if result.gap is None else f", gap {percent(round(result.gap, 6))}"
-        set_title(plot_convergence(result, ax), f"Convergence: total cost {money(result.total_cost)}{gap}")
+        set_title(plot_convergence(result, ax), f"Convergence: total cost {_total_cost(facts)}{gap}")
         save_figure(figure, folder / f"convergence.{suffix}")
 
 
@@ -73,40 +73,62 @@ def write_sweep_figure(runs: Sequence[SweepRow], path: Path) -> None:
     save_figure(figure, path)
 
 
-def _plan_figure(instance: Instance, result: Result) -> Figure:
-    figure, (ax,) = new_page(1, (9.5, 6.8))
-    nests, points = count(len(result.nests), "nest"), count(len(instance.points), "point")
-    set_title(plot_plan(instance, result, ax), f"{nests} for {points}: total cost {money(result.total_cost)}")
-    list_nests(ax, instance, result.nests)
+def plan_figure(facts: Facts) -> Figure:
+    """The map of the first choices, with the key to the nests' numbers."""
+    instance, numbers = facts.instance, list(map(str, facts.nest_numbers.values()))
+    figure, (ax,) = _titled_page(facts, 1, (9.5, 6.8))
+    nests, points = count(len(numbers), "nest"), count(len(instance.points), "point")
+    set_title(draw_plan(instance, facts.plan, ax, 1, numbers), f"{nests} for {points}: total cost {_total_cost(facts)}")
+    list_nests(ax, instance, [instance.sites.ids[j] for j in facts.nest_numbers], numbers)
     return figure
 
 
-def list_nests(ax: Axes, instance: Instance, nests: Sequence[str]) -> None:
+def _total_cost(facts: Facts) -> str:
+    """A currency that no installed font can draw is left out."""
+    text = facts.money(facts.result.total_cost)
+    return text if families_for(text) else money(facts.result.total_cost)
+
+
+def _titled_page(facts: Facts, panels: int, inches: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+    """A title that no installed font can draw is left out."""
+    figure, axes = new_page(panels, inches)
+    if (title := facts.report.title) and families_for(title):
+        figure.suptitle(textwrap.fill(title, 30 if _is_wide(title) else 60), size=13, **_heading_look(title))
+    return figure, axes
+
+
+def _is_wide(text: str) -> bool:
+    """Whether it has Chinese, Japanese or Korean, whose characters take the room of two."""
+    return max(text, default="") >= "\u2e80"
+
+
+def list_nests(ax: Axes, instance: Instance, nests: Sequence[str], numbers: list[str] | None = None) -> None:
     """The key to the numbers, where one is needed. A name that no installed font can draw is replaced by the id."""
-    numbers = nest_numbers(nests)
+    numbers = numbers or numbers_from_ids(nests)
     names = [" ".join(docks.nest_label(instance, instance.sites.index[nest]).split()) for nest in nests]
     if len(nests) > MOST_NUMBERED or names == numbers:
         return
     step = min(0.04, 1 / len(nests))
-    for k, (nest, name) in enumerate(zip(nests, names, strict=True)):
+    entries = sorted(zip(numbers, nests, names, strict=True), key=lambda entry: int(entry[0]))
+    for k, (number, nest, name) in enumerate(entries):
         text = next((text for text in (name, nest) if families_for(text)), "")
-        width = _NAME_WIDTH if text.isascii() or max(text) < "\u2e80" else _NAME_WIDTH // 2
-        text = text if len(text) <= width else text[: width - 1] + "…"
+        width = _NAME_WIDTH // 2 if _is_wide(text) else _NAME_WIDTH
+        text = shortened(f"Site {text}" if text.isdigit() else text, width)
         look: dict[str, Any] = {"transform": ax.transAxes, "size": 8, "va": "baseline", "color": style.INK}
-        ax.text(1.05, 1 - (k + 0.7) * step, numbers[k], ha="right", weight="bold", **look)
+        ax.text(1.05, 1 - (k + 0.7) * step, number, ha="right", weight="bold", **look)
         ax.text(1.065, 1 - (k + 0.7) * step, text, family=families_for(text), parse_math=False, **look)
 
 
-def _levels_figure(instance: Instance, result: Result) -> Figure:
-    lengths = np.array([len(chain) for chain in result.assignments.values()])
-    figure, panels = new_page(lengths.max() + 1, (6.2, 5.4))
+def _levels_figure(facts: Facts) -> Figure:
+    instance, lengths, numbers = facts.instance, facts.backups + 1, list(map(str, facts.nest_numbers.values()))
+    figure, panels = _titled_page(facts, lengths.max() + 1, (6.2, 5.4))
     for level, ax in enumerate(panels, start=1):
         served = {
             "a nest": np.sum(lengths >= level),
             f"a {vocabulary(instance).stand_in}": np.sum(lengths == level - 1),
         }
         parts = ", ".join(f"{count(int(points), 'point')} to {who}" for who, points in served.items() if points)
-        set_title(plot_plan(instance, result, ax, level=level), f"Level {level}: {parts}")
+        set_title(draw_plan(instance, facts.plan, ax, level, numbers), f"Level {level}: {parts}")
     return figure
 
 
@@ -122,7 +144,13 @@ def new_page(panels: int, inches: tuple[float, float]) -> tuple[Figure, list[Axe
 
 
 def set_title(ax: Axes, text: str) -> None:
-    ax.set_title(textwrap.fill(text, 70), loc="left", size=11, weight="bold", color=style.INK)
+    ax.set_title(textwrap.fill(text, 70), loc="left", size=11, **_heading_look(text))
+
+
+def _heading_look(text: str) -> dict[str, Any]:
+    """It may hold users' text, in which two dollar signs are no mathematics."""
+    look: dict[str, Any] = {"weight": "bold", "color": style.INK, "parse_math": False}
+    return look if text.isascii() else look | {"family": families_for(text)}
 
 
 def save_figure(figure: Figure, path: Path) -> None:

@@ -39,7 +39,12 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
     >>> ax = nestloc.plot_plan(town, nestloc.solve(town), level=2)
     >>> ax.figure.savefig("backups.png")
     """
-    scene = Scene.of(instance, plan := result.plan(instance))
+    return draw_plan(instance, result.plan(instance), ax, level, numbers_from_ids(result.nests))
+
+
+def draw_plan(instance: Instance, plan: Plan, ax: Axes | None, level: int, numbers: list[str]) -> Axes:
+    """`plot_plan`, with these numbers on the open nests."""
+    scene = Scene.of(instance, plan)
     if scene is None:
         raise InputError(f"{instance.points.source}: a map needs coordinates for the points and the sites.")
     if level not in range(1, instance.levels + 2):
@@ -49,7 +54,7 @@ def plot_plan(instance: Instance, result: Result, ax: Axes | None = None, *, lev
     if level == 1 and scene.reach.any():
         _draw_reach(ax, scene)
     _draw_assignments(ax, scene, int(level), vocabulary(instance).stand_in)
-    _draw_places(ax, scene, _nest_looks(instance, plan), nest_numbers(result.nests))
+    _draw_places(ax, scene, _nest_looks(instance, plan), numbers)
     return _as_map(ax, instance, scene)
 
 
@@ -78,8 +83,8 @@ def has_map(instance: Instance) -> bool:
     return instance.points.coords is not None and instance.sites.coords is not None
 
 
-def nest_numbers(nests: Sequence[str]) -> list[str]:
-    """What a map writes on each nest. Where the ids are numbers, any other number would be taken for an id."""
+def numbers_from_ids(nests: Sequence[str]) -> list[str]:
+    """For a map with no table beside it. Where the ids are numbers, any other number would be taken for an id."""
     if all(nest.isascii() and nest.isdigit() and len(nest) <= 3 for nest in nests):
         return list(nests)
     return [str(k + 1) for k in range(len(nests))]

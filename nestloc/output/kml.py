@@ -22,7 +22,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 def write_kml(facts: Facts, path: Path) -> None:
     """The instance must be on the globe."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = _element(root, "Document", name="Nest plan")
+    document = _element(root, "Document", name=facts.report.title or "Nest plan")
     levels = [level for level, nests in enumerate(facts.plan.chains.T, start=1) if (nests != NO_NEST).any()]
     _add_styles(document, levels)
     if facts.instance.airspace is not None:
@@ -99,7 +99,9 @@ def _add_places(document: Element, facts: Facts) -> None:
         folder = _element(document, "Folder", name=f"{kind.capitalize()}s")
         for record in records:
             k = table.index[record["id"]]
-            label = docks.nest_label(instance, k) if kind == "nest" else table.label(k)
+            label = (
+                f"Nest {facts.nest_numbers[k]}: {docks.nest_label(instance, k)}" if kind == "nest" else table.label(k)
+            )
             mark = _placemark(folder, label, kind, record)
             _element(mark, "Point", coordinates=_position(table.coords[k]))
 

@@ -18,7 +18,7 @@ from nestloc.output.figures import MOST_NUMBERED, has_map, plot_instance, plot_p
 from nestloc.output.stress import plot_stress
 from nestloc.output.tradeoff import plot_tradeoff
 from nestloc.output.vocabulary import vocabulary
-from nestloc.output.wording import count, ends, money, percent, span, verdict
+from nestloc.output.wording import count, ends, money, percent, shortened, span, verdict
 from nestloc.problem.arrays import Floats
 from nestloc.problem.displayed import instance_of
 from nestloc.problem.instance import Instance
@@ -157,17 +157,13 @@ def _ends(values: Floats) -> tuple[float, float]:
 
 
 def _listed(ids: Sequence[str]) -> str:
-    shown = ", ".join(_cut(id_, _ID_WIDTH) for id_ in ids[:_MOST_IDS]) or "none"
+    shown = ", ".join(shortened(id_, _ID_WIDTH) for id_ in ids[:_MOST_IDS]) or "none"
     return shown if len(ids) <= _MOST_IDS else f"{shown} and {len(ids) - _MOST_IDS:,} more"
-
-
-def _cut(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
 
 
 def _element(tag: str, text: str) -> str:
     """All text passes through here."""
-    return f"<{tag}>{escape(_cut(text, _TEXT_WIDTH))}</{tag}>"
+    return f"<{tag}>{escape(shortened(text, _TEXT_WIDTH))}</{tag}>"
 
 
 def _heading(text: str) -> str:

@@ -44,7 +44,9 @@ class OutputOptions(Options):
     """What to write beyond the tables and the offline report."""
 
     figures: str | None = option(None, "Draw the figures in this format.", choices=FIGURE_FORMATS, panel=_PANEL)
-    street_map: bool = option(False, "Put a street map behind the report's map. The browser fetches it.", panel=_PANEL)
+    street_map: bool = option(
+        False, "Open the report with its street map ticked. The browser fetches it.", panel=_PANEL
+    )
     tiles: str | None = option(
         None,
         "Take the street map from this server, such as https://host/{z}/{x}/{y}.png, not OpenStreetMap.",

@@ -35,8 +35,8 @@ def write_result_files(instance: Instance, result: Result, folder: Path, nests: 
     write_csv(folder / "nests.csv", *nests)
     write_csv(folder / "assignments.csv", *assignments_sheet(instance, plan))
     write_csv(folder / "trace.csv", *trace_sheet(result))
-    if (purchases := docks.shopping_list(instance, plan)) is not None:
-        write_csv(folder / "shopping-list.csv", *shopping_sheet(instance, purchases))
+    if isinstance(instance.sites, Candidates):
+        write_csv(folder / "shopping-list.csv", *shopping_sheet(instance, docks.shopping_list(instance, plan)))
     if (features := instance.places.features) is not None:
         write_csv(folder / "by-feature.csv", *features_sheet(instance, plan, features))
     if left_out := instance.places.left_out:
@@ -69,10 +69,14 @@ def nests_sheet(instance: Instance, plan: Plan, hours: Floats, numbers: Mapping[
         columns["capacity_used"] = capacity_used(instance, hours).round(4).tolist()
     columns |= _dock_columns(instance, plan, served)
     columns = _rows_of(_with_extra(vocabulary(instance).renamed(columns), sites), np.flatnonzero(plan.is_open))
-    header = "number"
-    while header in columns:  # A column of the user's own keeps its header.
+    return appended(Sheet.of(columns), "number", list(numbers.values()))
+
+
+def appended(sheet: Sheet, header: str, cells: Sequence[Any]) -> Sheet:
+    """With a last column about the nests. A column of the user's own keeps its header, and this one gives way."""
+    while header in sheet.header:
         header = "nest_" + header
-    return Sheet.of(columns | {header: list(numbers.values())})
+    return Sheet([*sheet.header, header], [(*row, cell) for row, cell in zip(sheet.rows, cells, strict=True)])
 
 
 def _statuses(sites: Sites) -> Sequence[str] | None:

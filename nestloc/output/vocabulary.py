@@ -26,6 +26,11 @@ class Vocabulary(NamedTuple):
     headers: Mapping[str, str | None]
     """The columns of the tables that are renamed, or with None left out."""
 
+    @property
+    def alone(self) -> str:
+        """The case with no nest."""
+        return f"{self.parts[2]} alone"
+
     def cost_parts(self, costs: Costs) -> dict[str, float]:
         return dict(zip(self.parts, (costs.construction, costs.flight, costs.manual), strict=True))
 
@@ -64,6 +69,9 @@ COSTS = Vocabulary(
         "distance_km": "unit_cost",
         "crew_probability": "penalty_probability",
         "hours_per_day": None,
+        "share_flown": "share_served",
+        "median_minutes": None,
+        "90th_percentile_minutes": None,
     },
 )
 

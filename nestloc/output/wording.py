@@ -1,6 +1,7 @@
 """Figures and verdicts in words that need no training in optimisation."""
 
 import math
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 from nestloc.problem.arrays import Floats
@@ -21,9 +22,42 @@ _CHAINS = {
 }
 
 
-def money(amount: float) -> str:
+def money(amount: float, currency: str | None = None) -> str:
     """Whole units, unless the amount is so small that they would hide it."""
-    return f"{amount:,.0f}" if abs(amount) >= 1000 or amount == 0 else f"{amount:,.2f}"
+    return with_currency(f"{amount:z,.0f}" if abs(amount) >= 1000 or amount == 0 else f"{amount:z,.2f}", currency)
+
+
+def with_currency(figure: str, currency: str | None) -> str:
+    before, after = currency_affixes(currency)
+    return f"-{before}{figure[1:]}{after}" if figure.startswith("-") else f"{before}{figure}{after}"
+
+
+def currency_affixes(currency: str | None) -> tuple[str, str]:
+    """What stands before an amount and after it. A symbol goes before, as in `R$5`, and a word after: `5 EUR`."""
+    if not currency:
+        return "", ""
+    return (currency, "") if unicodedata.category(currency[-1]) == "Sc" else ("", f" {currency}")
+
+
+def span_of_years(years: float) -> str:
+    return f"{years:g} year" + ("" if years == 1 else "s")
+
+
+def duration(years: float) -> str:
+    """Rounded up: to months, or from two years on to tenths of a year."""
+    if years < 2:
+        return count(max(math.ceil(12 * years - 1e-9), 1), "month")
+    return span_of_years(math.ceil(10 * years - 1e-9) / 10)
+
+
+def listed(names: Sequence[str], total: int) -> str:
+    """`A, B and C`, or `A, B and 7 more` if they are the first of a greater total."""
+    *first, last = [*names, f"{total - len(names):,} more"] if total > len(names) else names
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
 
 
 def percent(share: float) -> str:
@@ -47,7 +81,7 @@ def span(values: Sequence[float | str]) -> str:
     return " to ".join(dict.fromkeys(value if isinstance(value, str) else f"{value:,.10g}" for value in values))
 
 
-def verdict(result: Result) -> str:
+def verdict(result: Result, currency: str | None = None) -> str:
     """What is known about how good the plan is."""
     if result.method == "evaluate":
         chains = _CHAINS.get(result.stopped_by, _CHAINS[StoppedBy.TIME_LIMIT])
@@ -58,7 +92,7 @@ def verdict(result: Result) -> str:
     if result.status is PlanStatus.OPTIMAL:
         return "This plan is proven optimal: with these inputs, no plan is more than 0.01% cheaper."
     return (
-        f"With these inputs no plan can cost less than {money(result.lower_bound)}, "
+        f"With these inputs no plan can cost less than {money(result.lower_bound, currency)}, "
         f"so a better one would save at most {at_most(result.gap)}.{stop}"
     )
 

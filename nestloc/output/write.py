@@ -62,7 +62,7 @@ def write_facts(facts: Facts, folder: Path, output: OutputOptions) -> list[Path]
 
     def write_files(drafts: Path) -> None:
         write_result_files(instance, result, drafts, nests)
-        write_page(facts, drafts / REPORT, output.tile_url if on_the_globe(instance) else None)
+        write_page(facts, drafts / REPORT, output.tile_url)
         write_workbook(facts, drafts / "plan.xlsx")
         if on_the_globe(instance):
             write_geojson(facts, drafts / "plan.geojson")
@@ -70,7 +70,7 @@ def write_facts(facts: Facts, folder: Path, output: OutputOptions) -> list[Path]
         if output.figures:
             from nestloc.output.figure_files import write_figures
 
-            write_figures(instance, result, drafts, output.figures)
+            write_figures(facts, drafts, output.figures)
 
     write_together(folder, [*FILES, *stale_simulation(folder, result)], write_files)
     check_street_map(instance, output)  # Last, so that a slip in an option does not cost the plan.

@@ -1,10 +1,16 @@
 import dataclasses
+import io
 
+import numpy as np
 import pytest
+from matplotlib.image import imsave
 
 from nestloc.analysis.evaluate import evaluate
+from nestloc.output.write import write
 from nestloc.problem.result import Round
 from tests.analysis.towns import SITES, town
+from tests.browser import chromium, find_chromium
+from tests.support import need
 
 AWKWARD = (
     "</script><script>window.hacked=1</script>",
@@ -14,6 +20,36 @@ AWKWARD = (
     r"$\frac{$ %{x} ${css} &amp;",
     "<r><t>markup</t></r>",
 )
+TILES = "http://127.0.0.1/tiles/"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    need(find_chromium(), "Chromium")
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def report(browser, tmp_path):
+    """Opens a plan's report. The test fails on any console error or request, bar those for stand-in tiles."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768}, offline=True)
+    page, faults, tile = context.new_page(), [], io.BytesIO()
+    imsave(tile, np.zeros((2, 2)))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.route("http*://**", lambda route: (faults.append(route.request.url), route.abort()))
+    page.route(TILES + "**", lambda route: route.fulfill(body=tile.getvalue()))
+
+    def open_report(instance, result, **options):
+        write(instance, result, tmp_path, **options)
+        page.goto((tmp_path / "report.html").as_uri())
+        page.wait_for_selector("body.ready")
+        return page
+
+    yield open_report
+    context.close()
+    assert faults == []
 
 
 @pytest.fixture

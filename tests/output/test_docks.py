@@ -8,8 +8,10 @@ import openpyxl
 import pytest
 
 from nestloc.analysis.evaluate import evaluate
+from nestloc.analysis.workload import WorkloadOptions
 from nestloc.cli.summary import print_summary
 from nestloc.errors import InputError
+from nestloc.output.facts import Facts
 from nestloc.output.failures import unavoidable_crew_cost
 from nestloc.output.write import write
 from tests.analysis.towns import one_point
@@ -53,9 +55,9 @@ def test_the_tables_of_a_plan_with_types_costed_by_hand(tmp_path):
 def test_the_shopping_list_is_a_file_and_a_sheet(tmp_path):
     write(*planned(), tmp_path)
     expected = [
-        ("type", "name", "status", "nests", "cost_each", "cost", "price_each", "part"),
-        ("small", None, "new", 2, 14_000, 15_000 + 13_000, 5000, "A-1"),
-        ("large", LARGE, "new", 1, 22_000, 22_000, 12_000, "B-2"),
+        ("type", "name", "status", "nests", "cost_each", "cost", "price_each", "part", "outlay"),
+        ("small", None, "new", 2, 14_000, 15_000 + 13_000, 5000, "A-1", 10_000 + 8000),
+        ("large", LARGE, "new", 1, 22_000, 22_000, 12_000, "B-2", 17_000),
     ]
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert list(book["Shopping list"].values) == expected
@@ -98,7 +100,7 @@ def test_each_option_adds_only_its_own_columns_after_the_plain_ones(tmp_path):
 def test_a_plan_with_no_nest_has_an_empty_shopping_list(tmp_path, capsys):
     instance = docks(min_levels=0, geographic=True)
     write(instance, result := evaluate(instance, []), tmp_path, figures="png")
-    print_summary(instance, result)
+    print_summary(Facts(instance, result, WorkloadOptions()))
     assert rows(tmp_path / "shopping-list.csv") == [] and "Nests: none" in capsys.readouterr().out
 
 
@@ -109,7 +111,7 @@ def test_loads_are_shares_of_the_whole_capacity(tmp_path, capsys):
     working_minutes = [60, (0.18 * 26 + 0.9 * 41 + 0.18 * 47.6) / 0.9, 48]
     assert numbers(tmp_path / "nests.csv", "capacity_used") == [round(m / 75, 4) for m in working_minutes]
     assert numbers(tmp_path / "nests.csv", "headroom") == [0.2] * 3
-    print_summary(instance, result)
+    print_summary(Facts(instance, result, WorkloadOptions()))
     said = capsys.readouterr().out
     assert "Nests at over 76% of their capacity: 1" in said
     notes = [row[0] for row in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values]
@@ -133,18 +135,18 @@ def test_the_map_files_put_each_nest_on_its_site(tmp_path):
     folders = ElementTree.parse(tmp_path / "plan.kml").iterfind(".//{*}Folder")
     marks = next(folder for folder in folders if folder.findtext("{*}name") == "Nests").findall("{*}Placemark")
     assert [(mark.findtext("{*}name"), mark.findtext(".//{*}Data[@name='type']/{*}value")) for mark in marks] == [
-        ("Fire station (S1:small)", "small"),
-        ("Fire station (S1:large)", "large"),
-        ("S2:small", "small"),
+        ("Nest 1: Fire station (S1:small)", "small"),
+        ("Nest 2: Fire station (S1:large)", "large"),
+        ("Nest 3: S2:small", "small"),
     ]
 
 
 def test_the_summary_lists_types_reach_shared_sites_and_what_to_buy(capsys):
-    print_summary(*planned())
+    print_summary(Facts(*planned(), WorkloadOptions()))
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert {
-        "S1:small small 2 km",
-        f"S1:large {LARGE} 8 km",
+        "S1:small Fire station small 2 km",
+        f"S1:large Fire station {LARGE} 8 km",
         "Sites with several nests: S1 (2)",
         "small 2 14,000.00 28,000.00",
         f"{LARGE} 1 22,000.00 22,000.00",

@@ -12,8 +12,10 @@ from matplotlib.image import imread
 import nestloc
 from nestloc.analysis.evaluate import evaluate
 from nestloc.analysis.sweep.run import SweepRow
+from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import InputError
-from nestloc.output.figure_files import _plan_figure, write_figures, write_sweep_figure
+from nestloc.output.facts import Facts
+from nestloc.output.figure_files import plan_figure, write_figures, write_sweep_figure
 from nestloc.output.figures import plot_convergence, plot_plan
 from nestloc.output.sweep_figure import plot_sweep
 from nestloc.output.wording import verdict
@@ -91,9 +93,9 @@ def test_a_grid_has_one_line_per_series(ax, tmp_path):
 
 @pytest.mark.filterwarnings("error")
 def test_any_name_is_drawn_without_missing_glyphs(solved, tmp_path):
-    write_figures(*solved, tmp_path, "svg")
+    write_figures(Facts(*solved, WorkloadOptions()), tmp_path, "svg")
     assert not [tag for tag in ElementTree.parse(tmp_path / "plan.svg").iter() if tag.tag.endswith("script")]
-    write_figures(*solved, tmp_path, "png")
+    write_figures(Facts(*solved, WorkloadOptions()), tmp_path, "png")
     assert imread(tmp_path / "plan.png").std() > 0.05
 
 
@@ -124,5 +126,9 @@ def test_the_key_tells_the_nests_of_one_site_apart():
     instance, result = planned()
     named = replace(instance.places.sites, names=("Depot roof",) * len(instance.places.sites))
     instance = nestloc.Instance(replace(instance.places, sites=named), instance.options, {})
-    key = [text.get_text() for text in _plan_figure(instance, result).axes[0].texts if "Depot roof" in text.get_text()]
+    key = [
+        text.get_text()
+        for text in plan_figure(Facts(instance, result, WorkloadOptions())).axes[0].texts
+        if "Depot roof" in text.get_text()
+    ]
     assert len(set(key)) == len(result.nests) == 3

@@ -1,58 +1,24 @@
 """report.html in headless Chromium, with the network blocked."""
 
-import io
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib.image import imsave
 from playwright.sync_api import expect
 
 import nestloc
 from nestloc.analysis.evaluate import evaluate
 from nestloc.output import options
-from nestloc.output.write import write
 from nestloc.problem.geometry import distance
 from tests.analysis.towns import SITES, one_point, town, without_coordinates
-from tests.browser import chromium, find_chromium, tile_server
+from tests.browser import tile_server
+from tests.output.conftest import TILES
 from tests.output.docks import LARGE, planned
 from tests.output.test_features import LAKE, ROAD, cut_town
 from tests.reading.test_costs import DRONE_WORDS
 from tests.reading.test_daskin import SHEET
-from tests.support import need
 from tests.terrain import ORIGIN, walled_town
 from tests.zones import WALL, among, feature
-
-TILES = "http://127.0.0.1/tiles/"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    need(find_chromium(), "Chromium")
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture
-def report(browser, tmp_path):
-    """Opens a plan's report. The test fails on any console error or request, bar those for stand-in tiles."""
-    context = browser.new_context(viewport={"width": 1400, "height": 1000}, offline=True)
-    page, faults, tile = context.new_page(), [], io.BytesIO()
-    imsave(tile, np.zeros((2, 2)))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.route("http*://**", lambda route: (faults.append(route.request.url), route.abort()))
-    page.route(TILES + "**", lambda route: route.fulfill(body=tile.getvalue()))
-
-    def open_report(instance, result, **options):
-        write(instance, result, tmp_path, **options)
-        page.goto((tmp_path / "report.html").as_uri())
-        page.wait_for_selector("body.ready")
-        return page
-
-    yield open_report
-    context.close()
-    assert faults == []
 
 
 def drawn(page, layer):
@@ -101,7 +67,7 @@ def test_hovering_shows_the_chain_and_the_tables_show_the_plan(report):
     expect(page.locator("#costs td:nth-child(3)")).to_have_text(["40,000", "290.00", "300.00"])
     expect(page.locator("#backups td:nth-child(3)")).to_have_text(["0", "1"])
     expect(page.locator("#weakest td")).to_have_text(["1", "2.0%", "2.0"])
-    expect(page.locator(".warning")).to_contain_text("1 nest is busy")
+    expect(page.locator("#alerts")).to_contain_text("1 nest is busy")
     expect(page.locator("#convergence-card")).to_be_hidden()
 
 
@@ -185,6 +151,29 @@ def test_openstreetmap_is_asked_only_by_a_served_page(browser, served, cli, tmp_
         credit.click(trial=True)
 
 
+def test_the_street_map_is_a_choice_and_nothing_is_fetched_before(browser, served, solved, tmp_path, monkeypatch):
+    port, referers = served
+    monkeypatch.setattr(options, "OPENSTREETMAP", f"http://localhost:{port}/tiles/{{z}}/{{x}}/{{y}}.png")
+    nestloc.write(*solved, tmp_path)
+    with browser.new_page() as page:
+
+        def open_unticked(url):
+            page.goto(url, wait_until="networkidle")
+            page.wait_for_selector("body.ready")
+            expect(page.get_by_label("Street map")).not_to_be_checked()
+            expect(page.locator("#no-tiles, main image")).to_have_count(0)
+            assert referers == []
+
+        open_unticked((tmp_path / "report.html").as_uri())
+        page.get_by_label("Street map").check()
+        expect(page.locator("#no-tiles")).to_contain_text("opened from disk")
+        open_unticked(f"http://127.0.0.1:{port}/report.html")
+        with page.expect_response(lambda response: "/tiles/" in response.url and response.ok):
+            page.get_by_label("Street map").check()
+        expect(page.locator("#printed-map")).to_contain_text("© OpenStreetMap contributors")
+        assert set(referers) == {f"http://127.0.0.1:{port}/"}
+
+
 def test_a_plan_without_coordinates_has_tables_only(report):
     page = report(without_coordinates(), evaluate(without_coordinates(), ["N1"]))
     expect(page.locator("#map-card")).to_be_hidden()
@@ -228,7 +217,7 @@ def test_nests_of_one_site_are_each_seen_with_their_type_and_reach(report):
     rings = page.evaluate("data.map.nests.ring.map((ring) => [ring[0][0], ring[30][0]])")
     assert np.allclose(rings, [[2, -2], [8, -8], [6, 2]])
     expect(page.locator("#shopping tbody tr")).to_have_text(
-        ["small214,00028,000", f"{LARGE}122,00022,000", "Total350,000"]
+        ["small214,00028,00018,000", f"{LARGE}122,00022,00017,000", "Total350,00035,000"]
     )
     expect(page.locator("#nests tbody tr").nth(1)).to_contain_text(f"{LARGE}8 kmnest 12.86")
     page.get_by_label("Nest: small").uncheck()

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from nestloc.analysis.appraisal.build_order import BuildOrder, build_order
 from nestloc.analysis.appraisal.cash_flow import CashFlow
-from nestloc.analysis.appraisal.duties import Duty, duties
+from nestloc.analysis.appraisal.duties import Duty, Neighbour, duties, neighbours
 from nestloc.analysis.appraisal.response import Response, groupings, responses
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import Plan, Service, plan_costs
@@ -47,6 +47,17 @@ class Appraisal:
         return None if self.build_order is None else self.build_order.today.cost
 
     @cached_property
+    def adds_to_existing(self) -> bool:
+        """Whether the plan has both nests that exist and new ones."""
+        exists = self.instance.existing[self.plan.is_open]
+        return bool(exists.any() and not exists.all())
+
+    @property
+    def baseline(self) -> float | None:
+        """The cost that the plan is set against: that of crews alone, unless it adds to nests that exist."""
+        return self.buying_nothing if self.adds_to_existing else self.crews_alone
+
+    @cached_property
     def payback_years(self) -> float | None:
         """None too where the outlay is not paid back within the horizon."""
         return None if self.buying_nothing is None else self.cash_flow.payback_years(self.buying_nothing)
@@ -67,3 +78,7 @@ class Appraisal:
     @cached_property
     def duties(self) -> dict[int, Duty]:
         return duties(self.instance, self.plan)
+
+    @cached_property
+    def neighbours(self) -> dict[int, Neighbour]:
+        return neighbours(self.instance, self.plan)

@@ -37,8 +37,8 @@ class CashFlow:
     """Equation (1) spreads a nest's price over its life. Here it is paid when the nest is bought."""
 
     years: float
-    outlay: float
-    """Paid at the start: purchase and installation, and the whole cost of each nest that has no parts."""
+    outlays: Floats
+    """By site, paid at the start: purchase and installation, or the whole cost of a nest that has no parts."""
     whole_costs: int
     """How many nests have only a `fixed_cost`. Any upkeep that it holds is in the outlay too."""
     upkeep: float
@@ -61,7 +61,7 @@ class CashFlow:
         bought, whole = plan.is_open & from_parts, plan.is_open & ~from_parts & ~instance.existing
         return cls(
             years=options.years,
-            outlay=float((purchase + install)[bought].sum() + instance.fixed_cost[whole].sum()),
+            outlays=np.select([bought, whole], [purchase + install, instance.fixed_cost]),
             whole_costs=int(whole.sum()),
             upkeep=float(maintenance[plan.is_open & ~whole].sum()),
             flights=costs.flight / options.years,
@@ -70,6 +70,10 @@ class CashFlow:
             salvage=salvage[bought],
             replacement=(purchase - salvage)[bought],
         )
+
+    @property
+    def outlay(self) -> float:
+        return float(self.outlays.sum())
 
     @property
     def running_cost(self) -> float:

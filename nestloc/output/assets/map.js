@@ -17,13 +17,19 @@ function rangesAround(positions, leastMargin) {
   });
 }
 
-function drawScale(view, kmPerUnit) {
+/** A round distance, and its length in this view. */
+function scaleBar(view, kmPerUnit) {
   const kmPerPixel = (kmPerUnit * (view.x[1] - view.x[0])) / view.width;
   const power = 10 ** Math.floor(Math.log10(140 * kmPerPixel));
   const km = power * [5, 2, 1].find((factor) => factor * power <= 140 * kmPerPixel);
+  return { text: km < 1 ? `${+(1000 * km).toPrecision(1)} m` : `${km} km`, pixels: km / kmPerPixel };
+}
+
+function drawScale(view, kmPerUnit) {
+  const { text, pixels } = scaleBar(view, kmPerUnit);
   const scale = document.getElementById("scale");
-  scale.textContent = km < 1 ? `${+(1000 * km).toPrecision(1)} m` : `${km} km`;
-  scale.style.width = `${km / kmPerPixel}px`;
+  scale.textContent = text;
+  scale.style.width = `${pixels}px`;
 }
 
 /** Draws into the elements of frame.html, with the checkboxes in #layers. */
@@ -94,7 +100,7 @@ class PlanMap {
     drawScale(view, this.kmPerUnit((view.y[0] + view.y[1]) / 2));
     document.getElementById("zoom-in").hidden = !crowded;
     const tiles = hasTiles && shown.get(STREET_MAP) ? this.tiles : null;
-    drawCredit(tiles);
+    drawCredit(refusal(tiles) ? null : tiles);
     const images = tiles ? tilesInView(tiles, view) : [];
     if (map.terrain && shown.get(RELIEF)) images.unshift(reliefImage(map.terrain));
     const [xaxis, yaxis] = ["x", "y"].map((axis) => ({ ...plot.layout[`${axis}axis`], range: view[axis] }));
@@ -124,13 +130,16 @@ class PlanMap {
   }
 
   /** One range is widened so that the axes have one scale. Leaving that to Plotly would draw the map twice. */
-  moveTo(ranges) {
-    const { width, height } = this.view();
+  fitted(ranges, { width, height }) {
     const perPixel = Math.max(...[width, height].map((pixels, axis) => (ranges[axis][1] - ranges[axis][0]) / pixels));
     const [x, y] = [width, height].map((pixels, axis) => (
       [-1, 1].map((side) => (ranges[axis][0] + ranges[axis][1] + side * perPixel * pixels) / 2)
     ));
-    return this.redraw({ x, y, width, height });
+    return { x, y, width, height };
+  }
+
+  moveTo(ranges) {
+    return this.redraw(this.fitted(ranges, this.view()));
   }
 
   project(at) {
