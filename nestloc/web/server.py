@@ -1,4 +1,4 @@
-"""Starts the server, and ends it so that no process and no file is left."""
+"""Starts the server, and ends it so that no process and no temporary file is left."""
 
 import asyncio
 import os
@@ -21,8 +21,9 @@ from nestloc.web.guard import HOST, Guard
 from nestloc.web.routes import Routes
 from nestloc.web.session import Session
 from nestloc.web.state import intake
-from nestloc.web.state.archive import Contents, is_archive, open_archive
+from nestloc.web.state.archive import is_archive, open_archive
 from nestloc.web.state.inputs import Inputs
+from nestloc.web.state.manifest import Contents
 from nestloc.web.state.store import Store
 from nestloc_solvers.programs import scratch_folder
 
@@ -31,13 +32,18 @@ _POLL_SECONDS = 0.1
 
 
 def serve(
-    points: Path | None, options: Mapping[str, Any], port: int | None, tile_url: str, announce: Callable[[str], None]
+    points: Path | None,
+    options: Mapping[str, Any],
+    port: int | None,
+    tile_url: str,
+    work_folder: Path | None,
+    announce: Callable[[str], None],
 ) -> None:
-    """Serve until a signal comes. `announce` is given the address once it works."""
+    """Serve until a signal comes. With no `work_folder` nothing is saved. `announce` is given the address."""
     with _listening(port) as listener, solver_errors(), scratch_folder("serve") as folder:
         store = Store(folder.resolve())
         contents, notices = _first_contents(points, options, store)
-        asyncio.run(_run(listener, store, contents, notices, tile_url, announce))
+        asyncio.run(_run(listener, lambda: Session(store, contents, notices, work_folder), tile_url, announce))
 
 
 def _listening(port: int | None) -> socket.socket:
@@ -55,26 +61,21 @@ def _listening(port: int | None) -> socket.socket:
 def _first_contents(points: Path | None, options: Mapping[str, Any], store: Store) -> tuple[Contents, list[str]]:
     if points is not None and not is_archive(points, points.name):
         doubts = read_scenario(points).warnings if points.suffix.lower() == ".toml" else ()
-        return Contents(intake.from_disk(points, options, store), None, [], None), list(doubts)
+        return Contents(intake.from_disk(points, options, store)), list(doubts)
     if options:
         without = "without POINTS" if points is None else "on an archive"
         raise InputError(f"{to_drop(next(iter(options)))} has no effect {without}. Drop it, and set it on the page.")
-    return (Contents(Inputs(), None, [], None), []) if points is None else open_archive(points, points.name, store)
+    return (Contents(Inputs()), []) if points is None else open_archive(points, points.name, store)
 
 
 async def _run(
-    listener: socket.socket,
-    store: Store,
-    contents: Contents,
-    notices: list[str],
-    tile_url: str,
-    announce: Callable[[str], None],
+    listener: socket.socket, new_session: Callable[[], Session], tile_url: str, announce: Callable[[str], None]
 ) -> None:
     guard, app = Guard(listener.getsockname()[1], origin(tile_url)), web.Application()
     guard.protect(app)
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
     with signals.catching(can_wait=lambda: True) as heard:
-        feed = Feed(session := Session(store, contents, notices))
+        feed = Feed(session := new_session())
         try:
             app.add_routes(download_routes(session, f"/{guard.token}"))
             app.add_routes(Routes(session, feed, tile_url).under(f"/{guard.token}"))

@@ -104,7 +104,14 @@ def _large_town(bench, planner):
     assert planner.text("#status-words") == "Best plan found"
     started = time.monotonic()
     planner.download(bench.scratch / "large.zip")
-    waits["Download"] = time.monotonic() - started
+    waits["Download the archive"] = time.monotonic() - started
+    for title in ("Report", "Workbook", "Map as PNG", "KML"):
+        started = time.monotonic()
+        planner.download_one(title, bench.scratch)
+        waits[f"Download: {title}"] = time.monotonic() - started
+    keep = page.get_by_role("button", name="Keep plan").click
+    waits["Keep plan, saved"] = _timed(planner, keep, "document.body.ariaBusy === 'false'")
+    assert planner.text("#saving") == "All changes saved"
 
     header("20,000 points", "Most seconds")
     for title, seconds in (answers | waits).items():

@@ -27,9 +27,10 @@ def elsewhere(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def shared_server(elsewhere, tmp_path_factory):
-    temporary = tmp_path_factory.mktemp("temporary")
-    with serving("--tiles", elsewhere.address + "tiles/{z}/{x}/{y}.png", TMPDIR=temporary) as server:
-        server.temporary = temporary
+    temporary, work = tmp_path_factory.mktemp("temporary"), tmp_path_factory.mktemp("work")
+    tiles = elsewhere.address + "tiles/{z}/{x}/{y}.png"
+    with serving("--tiles", tiles, TMPDIR=temporary, NESTLOC_WORK_FOLDER=work) as server:
+        server.temporary, server.work = temporary, work
         yield server
 
 
@@ -54,11 +55,12 @@ def shared_page(browser, shared_server, elsewhere):
 
 @pytest.fixture
 def planner(shared_page, server):
-    """At the start screen, with the first tool and the first tab."""
+    """At the start screen, with the first tool, tab and study."""
     page, faults = shared_page
     page.set_viewport_size(SMALL_LAPTOP)
     page.wait_for_selector("body[aria-busy=false] #start", timeout=PATIENCE_MS)
-    page.evaluate("for (const id of ['#tools input', '#tabs button']) document.querySelector(id).click()")
+    firsts = ["#tools input", "#tabs button", "#study-choice input"]
+    page.evaluate("(firsts) => { for (const id of firsts) document.querySelector(id).click() }", firsts)
     yield Planner(page)
     found, faults[:] = faults[:], []
     assert found == []
@@ -66,11 +68,20 @@ def planner(shared_page, server):
 
 @pytest.fixture
 def demo():
-    """The demo town's files, its instance and its best plan."""
-    files = {table: example_folder(117) / f"{table}.csv" for table in ("points", "depots")}
+    return _town(117)
+
+
+@pytest.fixture
+def small():
+    return _town(43)
+
+
+def _town(size):
+    """A demo town's files, its instance and its best plan."""
+    files = {table: example_folder(size) / f"{table}.csv" for table in ("points", "depots")}
     town = nestloc.read(**files)
     at = dict(zip(town.sites.ids, town.sites.coords, strict=True))
-    return SimpleNamespace(files=files, sites=town.sites, at=at, best=nestloc.solve(town))
+    return SimpleNamespace(files=files, town=town, sites=town.sites, at=at, best=nestloc.solve(town))
 
 
 @pytest.fixture(scope="session")

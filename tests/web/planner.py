@@ -5,6 +5,7 @@ import http.client
 import json
 import math
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -150,6 +151,22 @@ class Planner:
         if unpacked:
             shutil.unpack_archive(path, path.with_suffix(""))
         return path.with_suffix("") if unpacked else path
+
+    def download_one(self, title, folder):
+        self.page.click("#choose-download")
+        with self.page.expect_download(timeout=PATIENCE_MS) as download:
+            self.press(re.compile(f"^{title}"), within="#download-menu")
+        download.value.save_as(path := folder / download.value.suggested_filename)
+        return path
+
+    def study(self, name):
+        return self.tab("Curves").tool(name).settled()
+
+    def numbers(self, sites):
+        """By id, the number that is drawn on each nest of the map."""
+        texts = self.page.evaluate("map.data.find((trace) => trace.name === 'Nest').text")
+        nearest = np.abs(self.layer("Nest")[:, None] - sites.coords).max(axis=2).argmin(axis=1)
+        return {sites.ids[j]: int(text) for j, text in zip(nearest, texts, strict=True)}
 
     def shows(self, result):
         """Whether the page has this plan's cost, as proven."""

@@ -11,7 +11,8 @@ from nestloc.messages import label
 from nestloc.web.state import store
 from tests.web.planner import PATIENCE_MS
 
-ROUTES = [("GET", ""), ("GET", "main.js"), ("GET", "state"), *(("POST", to) for to in ("command", "upload", "archive"))]
+ROUTES = [("GET", ""), ("GET", "main.js"), ("GET", "state")]
+ROUTES += [("POST", to) for to in ("command", "upload", "archive", "download/plan.kml")]
 
 
 def test_it_listens_on_loopback_only(server):

@@ -1,10 +1,12 @@
 """A finished plan as the server keeps it, and the curve of such plans against the number of nests."""
 
+import hashlib
 import json
 import zlib
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from nestloc.errors import InputError
@@ -12,6 +14,7 @@ from nestloc.output.wording import at_most, count, money, percent
 from nestloc.problem.plan import Costs
 from nestloc.problem.result import Result
 from nestloc.web.state.inputs import Inputs
+from nestloc.web.state.reporting import problem_of
 
 MAX_KEPT = 12
 MAX_CURVE_RUNS = 25
@@ -35,18 +38,42 @@ class Solved:
     nests: tuple[Nest, ...]
     types: Mapping[str, int]
     """How many nests there are of each type, if there are types."""
+    is_given: bool
+    """Whether its layout was not chosen for its total cost, as on the trade-off curve."""
     seconds: float = field(compare=False)
     packed: bytes = field(compare=False)
+    numbers: tuple[int, ...] | None = field(default=None, compare=False)
+    """Those of `nests`. None until the plan has been on the map."""
 
     @classmethod
     def of(cls, inputs: Inputs, result: Result, visits_flown: float, nests: tuple[Nest, ...]) -> "Solved":
         packed = zlib.compress(json.dumps(result.to_dict()).encode(), 1)
         is_optimal = result.status == "optimal"
         types = Counter(id_ for nest in (result.placed or {}).values() if (id_ := nest.get("type")))
-        return cls(inputs, result.costs, result.gap, is_optimal, visits_flown, nests, types, result.seconds, packed)
+        figures = result.costs, result.gap, is_optimal, visits_flown, nests, types
+        return cls(inputs, *figures, result.method == "evaluate", result.seconds, packed)
 
     def result(self) -> Result:
-        return Result.from_dict(json.loads(zlib.decompress(self.packed)))
+        return Result.from_dict(json.loads(self.result_json()))
+
+    def result_json(self) -> bytes:
+        return zlib.decompress(self.packed)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.result_json()).hexdigest()
+
+    @property
+    def numbers_by_id(self) -> dict[str, int] | None:
+        if self.numbers is None:
+            return None
+        return {nest.id: number for nest, number in zip(self.nests, self.numbers, strict=True)}
+
+    def is_same_plan(self, other: "Solved | None") -> bool:
+        """Whatever their titles and other report options."""
+        if other is None or problem_of(other.inputs) != problem_of(self.inputs):
+            return False
+        return replace(other, inputs=self.inputs) == self
 
     @property
     def proof(self) -> str:
@@ -65,13 +92,13 @@ class CurveRun(NamedTuple):
     """Why there is no plan."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Curve:
     """The best plan for each of several values of `max_nests`."""
 
     base: Inputs
     limits: list[int]
-    runs: list[CurveRun] = field(default_factory=list)
+    runs: tuple[CurveRun, ...] = ()
 
     @classmethod
     def between(cls, base: Inputs, first: int, last: int) -> "Curve":
@@ -83,7 +110,7 @@ class Curve:
 
     def is_about(self, inputs: Inputs) -> bool:
         varied = dict.fromkeys(("max_nests", "min_levels"))
-        return inputs.with_options(varied) == self.base.with_options(varied)
+        return problem_of(inputs).with_options(varied) == problem_of(self.base).with_options(varied)
 
     def rows(self) -> list[Mapping[str, Any]]:
         """What curve.js draws."""

@@ -3,7 +3,7 @@
 import { button, byId, h, refill, row, table } from "./dom.js";
 import { send, state, watch } from "./server.js";
 import { colours } from "./settings.js";
-import { watchInTab } from "./tabs.js";
+import { watchStudy } from "./studies.js";
 
 const form = byId("curve-form");
 const chart = byId("curve-chart");
@@ -51,18 +51,22 @@ function draw() {
   const { curve } = state;
   byId("curve-go").textContent = curve?.isRunning ? "Stop the curve" : "Draw the curve";
   byId("curve-words").textContent = curve ? words(curve) : "The best plan for each number of nests, with all else as it is now.";
+  const isStale = Boolean(curve) && !curve.isCurrent;
+  byId("curve-study").classList.toggle("outdated", isStale);
+  byId("curve-words").classList.toggle("warning", isStale);
   refill(byId("curve-rows"), curve?.rows.length > 0 && table("", ["At most", "Builds", "Total cost", "Flown", "Proof"], curve.rows.map(line)));
+  chart.hidden = !curve;
   return curve && drawChart(curve);
 }
 
 form.onsubmit = (event) => {
   event.preventDefault();
   const { first, last, crews } = form.elements;
-  send(state.curve?.isRunning ? { do: "stop_curve" } : { do: "curve", first: +first.value, last: +last.value, crews: crews.checked });
+  send(state.curve?.isRunning ? { do: "stop_study" } : { do: "curve", first: +first.value, last: +last.value, crews: crews.checked });
 };
 form.elements.last.oninput = () => (form.dataset.typed = true);
 watch(["view"], () => { // With no limit, the plan has as many nests as pay. So the curve need go no further.
   const { view, inputs } = state;
   if (view.nests && !form.dataset.typed && inputs.options.max_nests === undefined) form.elements.last.value = view.nests.length;
 });
-watchInTab("curve", ["curve"], draw);
+watchStudy("curve", ["curve"], draw);

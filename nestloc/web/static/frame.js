@@ -1,13 +1,11 @@
 // The start screen, and the buttons of the header.
 
-import { byId, h, toast } from "./dom.js";
-import { post, send, state, watch } from "./server.js";
+import { byId } from "./dom.js";
+import { send, state, watch } from "./server.js";
 import { showTab } from "./tabs.js";
 
-let isPacking = false;
-
 function draw() {
-  const { step, inputs, progress } = state;
+  const { step, inputs } = state;
   const hasFiles = inputs.files.length > 0;
   byId("start").hidden = hasFiles;
   document.querySelector("main").hidden = !hasFiles;
@@ -17,31 +15,13 @@ function draw() {
     Object.assign(byId(way), { disabled: step[way] === null, title: step[way] ? `${step[way]} (${keys})` : "" });
   }
   byId("keep").disabled = !step.hasPlan || step.isKept;
-  const isSearching = !["idle", "opening"].includes(progress.stage);
-  Object.assign(byId("download"), {
-    disabled: isPacking || isSearching || !inputs.files.some(({ role }) => role === "points"),
-    textContent: isPacking ? "Packing…" : "Download",
-    title: isSearching ? "Wait for the search, or stop it" : "One archive with the inputs, the edits and all results",
-  });
-}
-
-async function download() {
-  isPacking = true;
-  draw();
-  try {
-    const href = URL.createObjectURL(await (await post("archive")).blob());
-    h("a", { href, download: "nestloc-plan.zip" }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  } catch (error) {
-    toast(error.message);
-  }
-  isPacking = false;
-  draw();
+  const { title } = inputs.options;
+  Object.assign(byId("heading"), { textContent: title ?? "nestloc", title: title ?? "" });
+  document.title = title ? `${title} – nestloc` : "nestloc";
 }
 
 for (const way of ["undo", "redo"]) byId(way).onclick = () => send({ do: way });
 byId("keep").onclick = async () => (await send({ do: "keep", name: "" })) && showTab("compare");
-byId("download").onclick = download;
 for (const choice of document.querySelectorAll("[data-example]")) {
   choice.onclick = () => send({ do: "example", size: +choice.dataset.example, types: "types" in choice.dataset });
 }
@@ -52,4 +32,4 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   send({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
 });
-watch(["step", "inputs", "progress"], draw);
+watch(["step", "inputs"], draw);

@@ -3,6 +3,7 @@
 import { selectedSite, statusOf } from "./selection.js";
 import { state } from "./server.js";
 import { colours } from "./settings.js";
+import { markedAs } from "./worst-loss.js";
 
 const GREEN = "#0b7a63";
 const PURPLE = "#a455c2";
@@ -79,6 +80,8 @@ export function arrange(planMap, own, view) {
   return [
     ...own.slice(0, firstDots), lines, candidates(map, view), ...own.slice(firstDots),
     ...edited(planMap), off,
+    marks("Lost", "◯", markedAs("lost").map((j) => map.nests.drawnAt[j]), colours.noFly, "circle-open", 30, 5),
+    marks("Protected", "◇", markedAs("protected").map((j) => map.nests.drawnAt[j]), GREEN, "diamond-open", 29, 3),
     marks("Only in this plan", "□", here.map(project), PURPLE, "square-open", 28),
     marks("Only in the kept plan", "⬢", there.map(project), PURPLE, "hexagon", 16, 0),
     marks("Point at fault", "◉", (state.view.refusal?.points ?? []).map((i) => map.points.at[i]), colours.noFly, "circle-open-dot", 15),

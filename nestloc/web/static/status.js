@@ -19,6 +19,7 @@ function summary() {
   if (!inputs.files.some(({ role }) => role === "points")) return ["", "Add the points", "They are the places to inspect."];
   if (step.isShown && view.refusal) return ["bad", "No plan", "See why, and what would help, under Plan."];
   if (!step.hasPlan) return ["open", "No plan yet", view.cards ? "The map shows an earlier one." : ""];
+  if (step.isGiven) return ["open", "Trade-off plan", "A cheaper plan may exist."];
   const took = `Found in ${step.seconds.toFixed(step.seconds < 10 ? 2 : 0)} s`;
   if (step.isOptimal) return ["good", "Proven best", took];
   return ["open", "Best plan found", `${took}, ${step.proof === "none" ? "with no proof" : step.proof}`];

@@ -46,6 +46,9 @@ class Link:
     def hear(self, row: Round) -> bool:
         """A callback for `solve`: whether to stop."""
         self._has_plan |= row.best_cost is not None
+        return self.is_asked_to_end()
+
+    def is_asked_to_end(self) -> bool:
         return self._asked is not None
 
     def end_if_abandoned(self) -> None:

@@ -11,13 +11,16 @@ from typing import Any
 import tomli_w
 
 import nestloc
-from nestloc.analysis.workload import WorkloadOptions
 from nestloc.files import write_csv, write_json
 from nestloc.options.method import MethodOptions, resolve
+from nestloc.output.options import OutputOptions
+from nestloc.output.write import write_facts
 from nestloc.reading.scenario import VERSION
-from nestloc.web.state.archive import FORMAT, MANIFEST, Contents
 from nestloc.web.state.inputs import PART, File, Inputs
+from nestloc.web.state.manifest import MANIFEST, Contents, manifest_of
 from nestloc.web.state.plans import Curve, Solved
+from nestloc.web.state.reporting import problem_of, report_options
+from nestloc.web.work.views import facts_of
 
 
 class Packer:
@@ -29,16 +32,9 @@ class Packer:
 
     def pack(self, contents: Contents, to: Path) -> None:
         try:
-            manifest = {
-                "format": FORMAT,
-                "nestloc": nestloc.__version__,
-                "plan": self._plan("", contents.inputs, contents.solved),
-                "kept": [
-                    {"name": name} | self._plan(f"kept/{number}/", solved.inputs, solved)
-                    for number, (name, solved) in enumerate(contents.kept, start=1)
-                ],
-                "curve": self._curve(contents.curve) if contents.curve and contents.curve.runs else None,
-            }
+            manifest = manifest_of(contents, self._plan)
+            if contents.curve and contents.curve.runs:
+                self._write_curve(contents.curve)
             members = {p.relative_to(self._draft).as_posix(): p for p in sorted(self._draft.rglob("*")) if p.is_file()}
             digests = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in members.items()}
             with zipfile.ZipFile(to, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -48,38 +44,33 @@ class Packer:
         finally:
             shutil.rmtree(self._draft, ignore_errors=True)
 
-    def _curve(self, curve: Curve) -> list[dict[str, Any]]:
-        entries, rows = [], []
+    def _write_curve(self, curve: Curve) -> None:
+        rows = []
         for limit, solved, message in curve.runs:
-            inputs = curve.base.with_options({"max_nests": limit})
-            entries.append({"message": message} | self._plan(f"curve/{limit}/", inputs, solved, in_full=False))
             figures = solved and [len(solved.nests), solved.costs.total, solved.visits_flown, solved.gap]
             rows.append([limit, *(figures or [None] * 4), message])
         header = ["max_nests", "nests", "total_cost", "visits_flown", "gap", "message"]
         write_csv(self._draft / "curve" / "curve.csv", header, rows)
-        return entries
 
-    def _plan(self, place: str, inputs: Inputs, solved: Solved | None, in_full: bool = True) -> dict[str, Any]:
-        """Write a plan into the folder `place`, and give its entry of the manifest."""
+    def _plan(self, place: str, inputs: Inputs, solved: Solved | None, in_full: bool) -> dict[str, Any]:
+        """Write a plan into the folder `place`, and say where its files are."""
         resolve(MethodOptions.pick(inputs.options))  # A scenario with options that clash could not be opened again.
         (folder := self._draft / place).mkdir(parents=True, exist_ok=True)
-        for_report = WorkloadOptions.pick(inputs.options)
         scenario = {"version": VERSION, **inputs.paths("../" * place.count("/") + self._inputs(inputs))}
         if inputs.edits:
             scenario["edits"] = "edits.json"
             (folder / "edits.json").write_text(json.dumps(inputs.edits.to_dict(), indent=1), encoding="utf-8")
-        scenario |= {name: value for name, value in inputs.options.items() if name not in for_report}
+        scenario |= problem_of(inputs).options
         (folder / "scenario.toml").write_text(tomli_w.dumps(scenario), encoding="utf-8")
-        entry = {"scenario": f"{place}scenario.toml", "report_options": for_report, "result": None}
+        entry = {"scenario": f"{place}scenario.toml", "report_options": report_options(inputs), "result": None}
         if solved is None:
             return entry
         (results := folder / "results").mkdir()
         if in_full:
-            nestloc.write(self._read(inputs), solved.result(), results, **for_report)
+            write_facts(facts_of(solved, self._read(inputs)), results, OutputOptions())
         else:
             write_json(results / "result.json", solved.result().to_dict())
-        figures = {"visits_flown": solved.visits_flown, "nests": solved.nests}
-        return entry | {"result": f"{place}results/result.json", **figures}
+        return entry | {"result": f"{place}results/result.json"}
 
     def _inputs(self, inputs: Inputs) -> str:
         """The folder with a plan's files. Plans share one, unless they have different files of one name."""

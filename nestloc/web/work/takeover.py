@@ -7,7 +7,7 @@ from typing import Any
 
 from nestloc.output.docks import nest_label
 from nestloc.output.facts import Facts
-from nestloc.output.wording import count, money, percent
+from nestloc.output.wording import count, percent
 from nestloc.problem.plan import plan_costs
 
 
@@ -20,7 +20,7 @@ def without(facts: Facts, off: Collection[str]) -> Facts:
 def takeover(before: Facts, after: Facts, off: Collection[str]) -> dict[str, Any]:
     """What the page says, and the points whose first choice is off."""
     instance, sites, result = before.instance, before.instance.sites, before.result
-    number = {nest: k + 1 for k, nest in enumerate(result.nests)}
+    number = {sites.ids[j]: own for j, own in before.nest_numbers.items()}
     moved = [point for point, chain in result.assignments.items() if chain and chain[0] in off]
     takers = Counter(next(iter(after.result.assignments[point]), None) for point in moved)
     overloaded = (after.load > 1 + 1e-6) | (after.hours > before.workload.working_day)
@@ -35,14 +35,24 @@ def takeover(before: Facts, after: Facts, off: Collection[str]) -> dict[str, Any
                 "overloaded": j is not None and bool(overloaded[j]),
             }
         )
-    extra = plan_costs(instance, after.plan).total - result.total_cost
-    numbers = ", ".join(str(number[nest]) for nest in result.nests if nest in off)
+    numbers = ", ".join(map(str, sorted(number[nest] for nest in off)))
     return {
         "title": f"Nests {numbers} are off" if len(off) > 1 else f"Nest {numbers} is off",
         "words": f"First choice lost: {count(len(moved), 'point')}. Drones then make {percent(1 - after.crew_share)} "
-        f"of all visits, against {percent(1 - before.crew_share)}. Over the whole horizon that would cost "
-        f"{money(abs(extra))} {'more' if extra >= 0 else 'less'}.",
+        f"of all visits, against {percent(1 - before.crew_share)}. {_cost_in_words(before, after)}",
         "rows": rows,
-        "nests": [number[nest] - 1 for nest in off],
+        "nests": [position for position, nest in enumerate(number) if nest in off],
         "points": [instance.points.index[point] for point in moved],
     }
+
+
+def _cost_in_words(before: Facts, after: Facts) -> str:
+    """Crews need no price while a point's nests cannot fail. Once those are off, its visits are not free."""
+    instance = before.instance
+    if unpriced := int((instance.has_no_crew_price & (after.served.crew_probability > 0)).sum()):
+        return (
+            f"What that would cost is not known: {count(unpriced, 'point')} would need crews, which have no price "
+            "here. Add a depot, or a crew's cost per visit."
+        )
+    extra = plan_costs(instance, after.plan).total - before.result.total_cost
+    return f"Over the whole horizon that would cost {before.money(abs(extra))} {'more' if extra >= 0 else 'less'}."

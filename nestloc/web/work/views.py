@@ -7,19 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import NestlocError
 from nestloc.messages import all_worded, as_labels
 from nestloc.output.docks import nest_label, type_label
 from nestloc.output.facts import Facts
 from nestloc.output.map_data import plan_map, terrain_members, town_map
+from nestloc.output.options import ReportOptions
 from nestloc.output.page import cards
 from nestloc.output.scene import on_map
 from nestloc.problem.instance import Instance
 from nestloc.problem.places import Places, Provenance
-from nestloc.problem.plan import Plan
+from nestloc.problem.plan import Plan, crew_share, service
+from nestloc.problem.result import Result
 from nestloc.web.state.inputs import Inputs
+from nestloc.web.state.numbering import Numbers
 from nestloc.web.state.plans import Nest, Solved
 from nestloc.web.work.refusals import refusal
+from nestloc.web.work.single_files import unavailable
 from nestloc.web.work.takeover import takeover, without
 
 
@@ -28,6 +33,7 @@ def of_plan(facts: Facts, off: Collection[str] = ()) -> str:
     instance, flown = facts.instance, without(facts, off) if off else facts
     return _text(
         _town(instance.places, instance),
+        unavailable=unavailable(instance),
         map=plan_map(flown),
         cards=cards(facts),
         nests=_nests(facts),
@@ -52,20 +58,38 @@ def of_refusal(error: NestlocError, inputs: Inputs, instance: Instance | None) -
     )
 
 
-def solved(inputs: Inputs, facts: Facts) -> Solved:
-    instance, at, nests = facts.instance, _positions(facts.instance.places), []
-    for j in np.flatnonzero(facts.plan.is_open).tolist():
+def solved(inputs: Inputs, instance: Instance, result: Result) -> Solved:
+    """Its nests have no numbers yet."""
+    plan, at, nests = result.plan(instance), _positions(instance.places), []
+    for j in np.flatnonzero(plan.is_open).tolist():
         site = instance.site_of[j]
         nests.append(Nest(instance.sites.ids[j], nest_label(instance, j), (at[site][0], at[site][1]) if at else None))
-    return Solved.of(inputs, facts.result, 1 - facts.crew_share, tuple(nests))
+    return Solved.of(inputs, result, 1 - crew_share(instance, service(instance, plan)), tuple(nests))
+
+
+def among_the_sites(numbers: Numbers, instance: Instance) -> Numbers:
+    """Those of the nests that could be in a plan of this instance."""
+    at, index = _positions(instance.places), instance.sites.index
+    return {
+        (id_, position): number
+        for (id_, position), number in numbers.items()
+        if id_ in index and position == (tuple(at[instance.site_of[index[id_]]]) if at else None)
+    }
+
+
+def facts_of(plan: Solved, instance: Instance, result: Result | None = None) -> Facts:
+    """All that the page shows and downloads is made from these. Give the `result` where it is at hand, unpacked."""
+    options = plan.inputs.options
+    workload, report = WorkloadOptions(**WorkloadOptions.pick(options)), ReportOptions(**ReportOptions.pick(options))
+    return Facts(instance, result or plan.result(), workload, report=report, numbers=plan.numbers_by_id)
 
 
 def _nests(facts: Facts) -> list[dict[str, Any]]:
-    """In the order of their numbers. `site` is a position among the view's sites, which may have several nests."""
+    """In the order of the map's nests. `site` is a position among the view's sites, which may have several nests."""
     instance = facts.instance
     return [
-        {"id": instance.sites.ids[j], "site": int(instance.site_of[j]), "type": type_label(instance, j)}
-        for j in np.flatnonzero(facts.plan.is_open).tolist()
+        {"id": instance.sites.ids[j], "number": k, "site": int(instance.site_of[j]), "type": type_label(instance, j)}
+        for j, k in facts.nest_numbers.items()
     ]
 
 
