@@ -34,7 +34,7 @@ def test_edits_equal_the_same_changes_to_the_tables(tmp_path, encoding, options)
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 2}, "it has format 2"),
+        ({"format": 3}, "it has format 3"),
         ({"format": "1"}, "without quotes"),
         ({"stattus": {}}, "stattus"),
         ({"status": {"Q": "required"}}, "'Q', which is no site"),

@@ -15,6 +15,7 @@ from nestloc.problem.arrays import Floats
 from nestloc.problem.no_fly.zones import NoFly
 from nestloc.problem.options import refuse_idle_options
 from nestloc.problem.places import CutFeatures, Distances, Places, Points, Sites, Table
+from nestloc.reading import additions
 from nestloc.reading.edits import read_edits
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.reader import entries, events, slips
@@ -33,6 +34,7 @@ from nestloc.reading.reader.slips import Located
 from nestloc.reading.reader.symmetry import both_ways
 from nestloc.reading.reader.table import OpenTable
 from nestloc.reading.tables.cells import text_of
+from nestloc.reading.tables.source import NoRowsError
 from nestloc.reading.values.systems import is_projected
 
 if TYPE_CHECKING:
@@ -89,7 +91,10 @@ class _Assembly:
         self.features: CutFeatures | None = None
         self.edits = read_edits(self.options.edits)
         self.types = None if self.options.types is None else read_types(context)
+        self.has_points_to_add = bool(self.edits.points)
         self._read_points_and_sites(points)
+        if self.has_points_to_add:
+            self._add_points()
         self._read_depots()
         if self.options.distances is not None:
             self._join_distances()
@@ -131,11 +136,12 @@ class _Assembly:
             terrain=terrain,
             features=self.features,
             left_out=context.bad_rows.listed() or None,
+            edited=self.edits.ids() or None,
         )
 
     def _read_points_and_sites(self, source: Any) -> None:
         are_sites = self.options.sites is None and not self.options.events  # A log says nothing of nests.
-        table = OpenTable(self.context, source, *(("points", "sites") if are_sites else ("points",)))
+        table = self._open_points(source, ("points", "sites") if are_sites else ("points",))
         common, self.positions = entries.read_common(table, self.straight_lines)
         if self.positions is not None and self.positions.geographic:
             system = self.positions.system
@@ -160,6 +166,37 @@ class _Assembly:
             common, positions = entries.read_common(table, self.straight_lines)
             self.sites = Sites(**common, **entries.site_columns(table, self.types), extra=table.close())
             self._locate("sites", self.sites, positions)
+
+    def _open_points(self, source: Any, tables: tuple[str, ...]) -> OpenTable:
+        """A table with no rows will do if the edits add points. They are then read in its place."""
+        if self.edits.points and not self.straight_lines:
+            raise self._no_way_to("point")
+        try:
+            return OpenTable(self.context, source, *tables)
+        except NoRowsError:
+            if not self.edits.points or self.options.events:
+                raise
+        self.has_points_to_add = False
+        return OpenTable(self.context, additions.points_as_table(self.edits), *tables)
+
+    def _add_points(self) -> None:
+        """Where the points are the sites, so is each new one."""
+        edits, are_sites = self.edits, self.sites.ids is self.points.ids
+        assert self.positions is not None
+        edits.require_system(self.positions.geographic)
+        if self.points.depot_distance is not None:
+            raise edits.error("the column depot_distance gives no way to a new point. Remove it, or add it there.")
+        self.points = additions.with_points(edits, self.points)
+        assert self.points.coords is not None
+        self.positions = replace(self.positions, coords=self.points.coords, shapes=None)
+        if self.features is not None:
+            self.features = additions.with_features(edits, self.features)
+        if are_sites:
+            self.sites = replace(additions.with_sites(edits, self.sites, edits.points), ids=self.points.ids)
+
+    def _no_way_to(self, noun: str) -> InputError:
+        options = f"{named('distances')} and {named('network')}"
+        return self.edits.error(f"{options} give no way to a new {noun}. Remove it, or add it to the files.")
 
     def _cut_features(self, table: OpenTable) -> None:
         if self.positions is None or self.positions.shapes is None:
@@ -223,19 +260,20 @@ class _Assembly:
         edits, points = self.edits, self.points
         edits.require_system(None if self.positions is None or self.sites.coords is None else self.positions.geographic)
         if edits.sites and not self.straight_lines:
-            options = f"{named('distances')} and {named('network')}"
-            raise edits.error(f"{options} give no way to a new site. Remove it, or add it to the files.")
+            raise self._no_way_to("site")
         if edits.depots:
             own_cost = points.manual_cost_per_visit
             if points.depot_distance is not None or (own_cost is not None and not np.isnan(own_cost).any()):
                 raise edits.error(
                     "a new depot has no effect, since the files give the crews' ways or costs. Remove it."
                 )
-            self.depots = edits.with_depots(self.depots)
-        if edits.sites:
+            self.depots = additions.with_depots(edits, self.depots)
+        if edits.sites or (self.has_points_to_add and self.points_are_sites):
             group = ", and the zone of the nearest other site" if self.sites.zones else ""
-            self.context.assumptions.append(f"A new site takes its cost, radius and the like from the options{group}.")
-        self.sites = edits.with_statuses(edits.with_sites(self.sites))
+            what = "what the edits do not give" if edits.costs else "its cost, radius and the like"
+            self.context.assumptions.append(f"A new site takes {what} from the options{group}.")
+        sites = additions.with_sites(edits, self.sites, edits.sites)
+        self.sites = additions.with_statuses(edits, additions.with_costs(edits, sites))
 
     def _read_no_fly_with_drawn(self) -> NoFly:
         """Permits for drawn zones are applied here. Only the others are looked for in the files."""

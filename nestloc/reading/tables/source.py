@@ -23,6 +23,10 @@ _PACKED = {".zip", ".gz", ".bz2", ".xz"}
 _BESIDE_A_SHAPEFILE = {".dbf", ".shx", ".prj", ".cpg"}
 
 
+class NoRowsError(InputError):
+    """A table that can be read, but has no entry."""
+
+
 def as_path(table: Any) -> Path | None:
     """The path, if that is what was given."""
     return Path(os.path.expanduser(os.fsdecode(table))) if isinstance(table, str | os.PathLike) else None  # noqa: PTH111
@@ -39,7 +43,7 @@ def open_table(table: Any, request: Request) -> Cells:
     request.limit_size(cells.source, len(cells))
     if not len(cells):
         cause = "a header, but no rows" if cells.headers else f"no {cells.row_word}s"
-        raise InputError(f"{cells.source}: it has {cause}. Add the {request.table.replace('no_fly', 'zones')}.")
+        raise NoRowsError(f"{cells.source}: it has {cause}. Add the {request.table.replace('no_fly', 'zones')}.")
     return cells
 
 
