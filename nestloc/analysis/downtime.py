@@ -30,6 +30,8 @@ class Downtime:
     """Those that every station recorded, counted from 1970."""
     down: Bools
     """By hour and station."""
+    causes: dict[str, Bools]
+    """The same for `wind` and `rain`, if they have a limit. An hour may be lost to both."""
     span: int
     """The number of hours from the first record to the last."""
     missing: Ints
@@ -76,7 +78,6 @@ def downtime(records: Records, limits: WeatherOptions, warn: Callable[[str], Non
                 f"Drop {to_drop(f'max_{name}')}, or {others}."
             )
     is_known = np.all([~np.isnan(values) for _, values, _ in hourly], axis=0)
-    is_down = np.any([_is_over(values, limit) for _, values, limit in hourly], axis=0)
 
     hours, stations_known = np.unique(grouped.hour[is_known], return_counts=True)
     hours, span = hours[stations_known == count], int(np.ptp(grouped.hour)) + 1
@@ -92,10 +93,14 @@ def downtime(records: Records, limits: WeatherOptions, warn: Callable[[str], Non
             f"{source}: only {len(hours) / span:.0%} of the {period}s have all readings at every station; {fewest}. "
             f"The shares are right only if those {period}s are typical."
         )
-    down = is_down[np.isin(grouped.hour, hours)].reshape(count, len(hours)).T
+    is_kept = np.isin(grouped.hour, hours)
+    causes = {name: _is_over(values[is_kept], limit).reshape(count, len(hours)).T for name, values, limit in hourly}
+    down = np.logical_or.reduce(list(causes.values()))
     faults = np.concatenate([records.station[column.impossible] for column in records.readings.values()])
     impossible = np.bincount(faults, minlength=count)
-    return Downtime(records.stations, hours, down, span, missing, impossible, grouped.repeated, grouped.within_the_hour)
+    return Downtime(
+        records.stations, hours, down, causes, span, missing, impossible, grouped.repeated, grouped.within_the_hour
+    )
 
 
 class _HourlyRecords:
