@@ -115,6 +115,10 @@ def _role_of(header: Any) -> str | None:
     return next((role for role, headers in _HEADERS.items() if words in headers), None)
 
 
+def is_city_sheet(cells: Cells) -> bool:
+    return _roles_named(cells.headers) == len(_HEADERS)
+
+
 def _roles_named(row: Row) -> int:
     return len({_role_of(cell) for cell in row} - {None})
 

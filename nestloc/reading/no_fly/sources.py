@@ -63,7 +63,7 @@ def open_zones(context: Context, source: Any) -> Source:
         document = getattr(source, "__geo_interface__", source)
         if isinstance(document, Mapping) and (isinstance(document.get("type"), str) or document.keys() & _ZONE_LISTS):
             crs = getattr(source, "crs", None)
-            return _from_json(document, "the zones", request, crs and gis.layer_system(str(crs)))
+            return zones_in_json(document, "the zones", request, crs and gis.layer_system(str(crs)))
         return _from_table(context, source)
     files = _Files(context, request)
     found = files.read(Member(path, read_bytes(path)))
@@ -104,8 +104,8 @@ class _Files:
             self.layers.append(file.path.stem)
             if not self.is_chosen(file.path.stem):
                 return Source(source, "", [])
-        if _is_json(file):
-            return self._counted(_from_json(geojson.parse_json(self._text(file), source), source, self._request))
+        if is_json(file):
+            return self._counted(zones_in_json(geojson.parse_json(self._text(file), source), source, self._request))
         if is_openair(file.data):
             zones = read_openair(self._text(file), source, self._request.warn)
             return self._counted(Source(source, OPENAIR, [RawZone(*zone, WGS84) for zone in zones]))
@@ -182,16 +182,16 @@ class _Files:
         return source
 
 
-def _is_json(file: Member) -> bool:
+def is_json(file: Member) -> bool:
     start = file.data[:99].replace(b"\0", b"")
     return file.path.suffix.lower() in (".json", ".geojson") or bool(re.match(rb'\W*?[\[{]\s*["{]', start))
 
 
 def _has_zones(file: Member) -> bool:
-    return _is_json(file) and (b'"coordinates"' in file.data or b'"horizontalProjection"' in file.data)
+    return is_json(file) and (b'"coordinates"' in file.data or b'"horizontalProjection"' in file.data)
 
 
-def _from_json(document: Any, source: str, request: Request, system: str | None = None) -> Source:
+def zones_in_json(document: Any, source: str, request: Request, system: str | None = None) -> Source:
     entries = document
     if isinstance(document, Mapping):
         system = system or geojson.stated_system(document.get("crs"), source, request)

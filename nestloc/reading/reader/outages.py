@@ -124,7 +124,7 @@ class _OutageTable(OpenTable):
         return [
             field
             for field in super()._assign()
-            if field.rank < 0 or not (self.meanings(field.header) and _share_of_flags(field.cells) == 1)
+            if field.rank < 0 or not (self.meanings(field.header) and share_of_flags(field.cells) == 1)
         ]
 
     def _column(self, position: int, role: str) -> Field:
@@ -137,7 +137,7 @@ class _OutageTable(OpenTable):
         if self.meanings(header) or likeness(header, "weight") >= HINT:
             return False
         may_count_rows = len(set(texts)) == len(texts) and (not header or len(texts) > 2)  # 0, 1, 2
-        if _share_of_flags(cells) > 0.5 and not may_count_rows:
+        if share_of_flags(cells) > 0.5 and not may_count_rows:
             return False
         if not header or not all(re.fullmatch(f"{DIGITS} ?%?", text) for text in texts if text):
             return True
@@ -163,7 +163,7 @@ class _OutageTable(OpenTable):
     def _unknown(self, position: int, is_alone: bool) -> str:
         header, groups = self.cells.headers[position], list(self.members["zone"])
         cause = f"the column '{header}' names no site or zone of {self.sites.source}."
-        if _share_of_flags(self.cells.columns[position]) <= 0.5 or likeness(header, "weight") >= HINT:
+        if share_of_flags(self.cells.columns[position]) <= 0.5 or likeness(header, "weight") >= HINT:
             uses = {"weight": "says how much each period counts", "period": "labels the periods"}
             offers = [
                 f" If it {use}, give {self.option(role, header)}."
@@ -196,7 +196,7 @@ def _is_down(table: OpenTable, field: Field) -> Bools:
     return np.fromiter(map(states.__getitem__, cells), bool, len(cells))
 
 
-def _share_of_flags(cells: Column) -> float:
+def share_of_flags(cells: Column) -> float:
     """Of the cells that are filled, those that say yes or no."""
     words = [word for cell in cells if (word := plain(text_of(cell))) not in MISSING]
     return sum(word in _IS_DOWN for word in words) / len(words) if words else 1.0

@@ -26,6 +26,10 @@ class Member(NamedTuple):
     data: bytes
 
 
+def is_packed(start: bytes) -> bool:
+    return start.startswith(ZIP) or any(re.match(signature, start) for signature in _COMPRESSED)
+
+
 def unpack(file: Member) -> list[Member] | None:
     """None if the file is not packed. A workbook is a zip archive too, but counts as one file."""
     source = str(file.path)

@@ -22,11 +22,11 @@ from nestloc.errors import InputError
 from nestloc.problem import limits
 from nestloc.reading.tables.encoding import decode, read_bytes
 from nestloc.reading.tables.packed import ZIP, Member, unpack
+from nestloc.reading.terrain.signatures import TIFF, is_ascii_grid
 
 FORMATS = {"GTiff": "GeoTIFF", "SRTMHGT": "SRTM .hgt", "AAIGrid": "ASCII grid", "USGSDEM": "USGS DEM"}
 """By the name of GDAL's driver."""
 _SETTINGS = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO", "GTIFF_REPORT_COMPD_CS": "YES"}
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
 _SUFFIXES = (".hgt", ".tif", ".tiff", ".asc", ".dem")
 _CORNER = re.compile(r"[NS]\d\d[EW]\d\d\d", re.IGNORECASE)
@@ -65,7 +65,7 @@ def cut_short(path: Path | str) -> InputError:
 def _is_tiff(path: Path) -> bool:
     if path.is_file():
         with contextlib.suppress(OSError), path.open("rb") as file:
-            return file.read(4) in _TIFF
+            return file.read(4) in TIFF
     return False  # `read_bytes` says what is wrong.
 
 
@@ -81,7 +81,7 @@ def _contents(path: Path) -> dict[str, bytes]:
         prj = next((read_bytes(file) for file in beside if file.is_file()), b"")
     if not data:
         raise InputError(f"{path}: this file is empty. {_GET_ANOTHER}")
-    if data.startswith(_TIFF):
+    if data.startswith(TIFF):
         return {"raster.tif": data}
     if data.startswith(_PICTURES):
         raise InputError(f"{path}: this is a picture, and holds no heights. Give an elevation model.")
@@ -91,7 +91,7 @@ def _contents(path: Path) -> dict[str, bytes]:
         if not (corner := _CORNER.search(name)):
             raise InputError(f"{path}: only its name says where an .hgt file lies. Name it like N42E001.hgt.")
         return {f"{corner[0]}.hgt": data}
-    if re.match(rb"\W*n(cols|rows)", data[:64].replace(b"\0", b""), re.IGNORECASE):
+    if is_ascii_grid(data):
         files = {"raster.asc": _checked_grid(path, _as_plain_text(path, data))}
         return files | {"raster.prj": _as_plain_text(path, prj)} if prj else files
     return {"raster.dem" if name.lower().endswith(".dem") else "unknown": data}
