@@ -23,6 +23,7 @@ from nestloc.problem.result import Result
 from nestloc.web.state.inputs import Inputs
 from nestloc.web.state.numbering import Numbers
 from nestloc.web.state.plans import Nest, Solved
+from nestloc.web.work.directory import chains_without_map, point_list
 from nestloc.web.work.refusals import refusal
 from nestloc.web.work.single_files import unavailable
 from nestloc.web.work.takeover import takeover, without
@@ -37,6 +38,7 @@ def of_plan(facts: Facts, off: Collection[str] = ()) -> str:
         map=plan_map(flown),
         cards=cards(facts),
         nests=_nests(facts),
+        chains=chains_without_map(flown),
         takeover=takeover(facts, flown, off) if off else None,
     )
 
@@ -121,6 +123,7 @@ def _town(places: Places, instance: Instance | None) -> dict[str, Any]:
             "inZone": np.flatnonzero(in_zone).tolist(),
             "firstApart": len(points) if are_points else 0,  # Those before it stand on the points.
         },
+        "points": point_list(places),
         "reading": _reading(places.provenance, places.assumptions, (instance or places).warnings),
         "ownColumns": [name for table in tables for name, own in vars(table).items() if _is_column(own)],
     }
