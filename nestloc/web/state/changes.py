@@ -7,14 +7,14 @@ from typing import Any
 
 from nestloc.errors import InputError
 from nestloc.messages import label
-from nestloc.reading.edits import Edits, read_edits
+from nestloc.reading.edits import COSTS, Edits, read_edits
 from nestloc.reading.reader.headers import match_header
 from nestloc.reading.reader.roles import ROLES
 from nestloc.web.state.fields import checked, in_words
 from nestloc.web.state.inputs import TABLES, Inputs
 from nestloc.web.state.intake import without_file
 
-_NEW = {"sites": "New site", "depots": "New depot", "zones": "Drawn zone"}
+_NEW = {"points": "New place", "sites": "New site", "depots": "New depot", "zones": "Drawn zone"}
 _VERBS = {"required": "Require", "forbidden": "Forbid", "candidate": "Free", None: "Reset"}
 
 
@@ -33,14 +33,17 @@ def changed(inputs: Inputs, change: Mapping[str, Any], taken: Container[str]) ->
             lines = [f"{table}.{role}={'none' if unused else header}"] if role else []
             return _remedied(inputs.with_options({"column": others or None}), {"column": lines}), f"Column {header}"
         case {"do": "status", "site": str(site), "status": "required" | "forbidden" | "candidate" | None as status}:
-            return _edited(inputs, "status", site, status), f"{_VERBS[status]} {site}"
-        case {"do": "add", "kind": "sites" | "depots" | "zones" as kind, "at": list(at), "coordinates": str(system)}:
-            id_ = next(id_ for number in itertools.count(1) if (id_ := f"{_NEW[kind]} {number}") not in taken)
-            inputs = _edited(inputs, kind, id_, at, coordinates=system)
+            return _edited(inputs, site, {"status": status}), f"{_VERBS[status]} {inputs.edits.label(site)}"
+        case {"do": "add", "kind": str(kind), "at": list(at), "coordinates": str(system)} if kind in _NEW:
+            ids = (f"{_NEW[kind]} {number}" for number in itertools.count(1))
+            id_ = next(id_ for id_ in ids if id_ not in taken and id_ not in inputs.edits.points)
+            inputs = _edited(inputs, id_, {kind: at} | _details(change), coordinates=system)
             inputs.edits.drawn_zones()  # One with no area is refused here, where the planner can draw it again.
-            return inputs, id_
-        case {"do": "remove", "kind": "sites" | "depots" | "zones" as kind, "id": str(id_)}:
-            return _removed(inputs, kind, id_), f"Remove {id_}"
+            return inputs, inputs.edits.label(id_)
+        case {"do": "describe", "id": str(id_)}:
+            return _edited(inputs, id_, _details(change)), f"Change {inputs.edits.label(id_)}"
+        case {"do": "remove", "kind": str(kind), "id": str(id_)} if kind in _NEW:
+            return _removed(inputs, kind, id_), f"Remove {inputs.edits.label(id_)}"
         case {"do": "remove_file", "role": str(role), "name": str(name)}:
             return _without_idle_options(without_file(inputs, role, name)), f"Remove {name}"
     raise InputError("The page asked for something that this server does not know. Reload it.")
@@ -111,17 +114,33 @@ def _is_about(line: str, table: str, header: str) -> bool:
     return line.partition("=")[2] == header and _subject("column", line)[0] == table
 
 
-def _edited(inputs: Inputs, kind: str, id_: str, value: Any, **more: str) -> Inputs:
-    """None removes the entry. What comes from the page is checked as a file would be."""
+def _details(change: Mapping[str, Any]) -> dict[str, Any]:
+    """What was typed about a new place, by the keys of the edits. An empty field becomes None."""
+    details: dict[str, Any] = {}
+    for field, key in (("name", "names"), ("frequency", "frequency")):
+        if isinstance(text := change.get(field), str):
+            details[key] = text.strip() or None
+    if isinstance(typed := change.get("costs"), dict):
+        costs = checked({name: typed.get(name) for name in COSTS})
+        details["costs"] = {name: cost for name, cost in costs.items() if cost is not None} or None
+    return details
+
+
+def _edited(inputs: Inputs, id_: str, entries: Mapping[str, Any], **more: str) -> Inputs:
+    """Set an id's entries, by the keys of the edits. None removes one. They are checked as a file would be."""
     document = inputs.edits.to_dict()
-    entries = {key: own for key, own in {**document[kind], id_: value}.items() if own is not None}
-    return replace(inputs, edits=read_edits(document | more | {kind: entries}))
+    for key, entry in entries.items():
+        document[key] = {
+            own: value for own, value in {**document.get(key, {}), id_: entry}.items() if value is not None
+        }
+    return replace(inputs, edits=read_edits(document | more))
 
 
 def _removed(inputs: Inputs, kind: str, id_: str) -> Inputs:
-    inputs = _edited(inputs, kind, id_, None)
-    if kind == "sites":
-        return _edited(inputs, "status", id_, None)
+    if kind != "zones":
+        keys = {"points": ("status", "costs", "frequency"), "sites": ("status", "costs"), "depots": ()}[kind]
+        return _edited(inputs, id_, dict.fromkeys((kind, "names", *keys)))
+    inputs = _edited(inputs, id_, {kind: None})
     permits = [word for word in inputs.options.get("permit", []) if word != id_]
     return _without_idle_options(inputs.with_options({"permit": permits or None}))
 

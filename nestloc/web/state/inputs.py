@@ -13,12 +13,14 @@ from nestloc.web.state.fields import FILE_OPTIONS, in_words
 TABLES = ("points", *(name for name in FILE_OPTIONS if name != "edits"))
 PART = "part"
 """The role of a file that lies beside another, as a .dbf lies beside its .shp."""
+WEATHER, RECIPE = "weather", "recipe"
+"""The roles of weather records, and of the limits by which they became outages. No plan reads either."""
 _PARTS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",), ".asc": (".prj",)}
 
 
 class File(NamedTuple):
     role: str
-    """One of `TABLES`, or `PART`."""
+    """One of `TABLES`, `PART`, `WEATHER` or `RECIPE`."""
     name: str
     digest: str
     """Its key in the `Store`."""
@@ -52,8 +54,17 @@ class Inputs:
         words |= {label(name): in_words(value) for name, value in self.options.items()}
         for status in dict.fromkeys(self.edits.status.values()):
             words[f"Made {status}"] = ", ".join(id_ for id_, own in self.edits.status.items() if own == status)
-        added = {"New sites": self.edits.sites, "New depots": self.edits.depots, "Drawn zones": self.edits.zones}
-        return words | {title: ", ".join(ids) for title, ids in added.items() if ids}
+        edits = self.edits
+        added = {"New places": edits.points, "New sites": edits.sites, "New depots": edits.depots}
+        words |= {title: ", ".join(map(edits.label, ids)) for title, ids in added.items() if ids}
+        words |= {f"Visits to {edits.label(id_)}": text for id_, text in edits.frequency.items()}
+        for id_, costs in edits.costs.items():
+            words |= {f"{label(name)} at {edits.label(id_)}": in_words(cost) for name, cost in costs.items()}
+        if edits.zones:
+            words["Drawn zones"] = ", ".join(edits.zones)
+        if records := self.file(WEATHER):
+            words["Weather records"] = records.name
+        return words
 
 
 def takes_several(role: str) -> bool:

@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,37 +12,20 @@ from nestloc.messages import named
 from nestloc.reading.edits import Edits, parse_edits
 from nestloc.reading.options import ReadOptions
 from nestloc.reading.scenario import RIVALS, parse_scenario
-from nestloc.reading.tables.cells import TABLE_NAMES
 from nestloc.reading.tables.encoding import read_bytes
 from nestloc.synthetic import example_files, example_folder, example_types
 from nestloc.web.state.fields import FILE_OPTIONS, checked
-from nestloc.web.state.inputs import PART, TABLES, File, Inputs, is_part, parts_of, takes_several
+from nestloc.web.state.inputs import PART, RECIPE, TABLES, WEATHER, File, Inputs, parts_of, takes_several
 from nestloc.web.state.store import Store, safe_name
+from nestloc.web.state.weather import weather_behind
 
 EDITS, SCENARIO, ARCHIVE = "edits", "scenario", "archive"
 """The roles of an upload that is no table."""
-_OTHER_NAMES = {
-    "no_fly": ("nofly", "no fly", "airspace"),
-    "sites": ("candidate",),
-    "distances": ("matrix",),
-    "types": ("catalog", "quote"),
-}
+_FROM_WEATHER = (WEATHER, "outages", RECIPE)
+"""Files of these roles come and go together."""
 
 Fetch = Callable[[Path], bytes | None]
 """The content of a file that a scenario names; None if it is not to be had. Only this ever turns a path into data."""
-
-
-def likely_role(name: str) -> str:
-    """A guess from the name, for the planner to confirm."""
-    lower = name.lower()
-    if is_part(lower) or lower.endswith(".toml") or re.fullmatch(r"edits.*\.json", lower):
-        return PART if is_part(lower) else SCENARIO if lower.endswith(".toml") else EDITS
-    if re.search(r"\.(tiff?|hgt|asc|dem|vrt)(\.zip)?$", lower):
-        return "terrain"
-    for role in TABLES:
-        if any(word.removesuffix("s") in lower for word in (*TABLE_NAMES.get(role, ()), *_OTHER_NAMES.get(role, ()))):
-            return role
-    return "points"
 
 
 def from_options(points: Path, options: Mapping[str, Any], fetch: Fetch, store: Store, absent: str) -> Inputs:
@@ -64,9 +46,16 @@ def from_options(points: Path, options: Mapping[str, Any], fetch: Fetch, store: 
                 is_new = part.lower() not in [file.name.lower() for file in files]
                 if is_new and (data := fetch(path.with_name(beside))) is not None:
                     files.append(File(PART, part, store.put(part, data)))
+            if role == "outages" and name == path.name:
+                files += _weather_beside(path, digest, fetch, store)
     edits = parse_edits(content(Path(options[EDITS])), Path(options[EDITS]).name) if EDITS in options else Edits()
     typed = checked({name: value for name, value in options.items() if name not in FILE_OPTIONS})
     return Inputs(_checked_files(files), {}, edits).with_options(typed)
+
+
+def _weather_beside(outages: Path, digest: str, fetch: Fetch, store: Store) -> list[File]:
+    found = weather_behind(outages.name, digest, lambda name: fetch(outages.with_name(name)))
+    return [File(role, name, store.put(name, data)) for role, name, data in found]
 
 
 def from_scenario(data: bytes, path: Path, fetch: Fetch, store: Store, absent: str) -> Inputs:
@@ -122,6 +111,8 @@ def with_uploads(inputs: Inputs, uploads: Sequence[File], store: Store) -> Input
 
 def without_file(inputs: Inputs, role: str, name: str) -> Inputs:
     files = [file for file in inputs.files if (file.role, file.name) != (role, name)]
+    if role in _FROM_WEATHER and len(files) < len(inputs.files):
+        files = [file for file in files if file.role not in _FROM_WEATHER]
     beside = {part for file in files for part in parts_of(file.name)}
     files = [file for file in files if file.role != PART or file.name in beside]
     inputs = replace(inputs, files=tuple(files))
@@ -135,6 +126,8 @@ def _for_another_town(inputs: Inputs) -> Inputs:
 
 
 def _gives_way(file: File, upload: File) -> bool:
+    if file.role in _FROM_WEATHER and upload.role in _FROM_WEATHER:
+        return True
     is_one_of_many = takes_several(upload.role) or upload.role == PART
     return file.role == upload.role and (file.name == upload.name or not is_one_of_many)
 
@@ -171,7 +164,9 @@ def _checked_files(files: Sequence[File]) -> tuple[File, ...]:
     files = list(dict.fromkeys(files))
     beside = {part for file in files for part in parts_of(file.name)}
     for k, file in enumerate(files):
-        if file.role not in (*TABLES, PART):
+        if file.role in (WEATHER, RECIPE) and not set(_FROM_WEATHER) <= {other.role for other in files}:
+            raise InputError(f"{file.name}: weather records need the drone's limits. Add them again, and give those.")
+        if file.role not in (*TABLES, PART, WEATHER, RECIPE):
             raise InputError(f"{file.name}: say what it holds, as one of {', '.join(TABLES)}.")
         if file.name.lower().endswith(".toml"):  # `nestloc.read` would follow its paths.
             raise InputError(

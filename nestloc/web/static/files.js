@@ -3,8 +3,10 @@
 import { button, byId, h, refill, toast } from "./dom.js";
 import { post, send, state, watch } from "./server.js";
 import { limits, tables } from "./settings.js";
+import { askForLimits } from "./weather.js";
 
 const OTHER_TITLES = { no_fly: "No-fly zones", part: "Its part", edits: "Edits" };
+const CHOICES = [...tables, "weather", "edits", "scenario"];
 const megabytes = (bytes) => `${(bytes / 1e6).toLocaleString("en")} MB`;
 let uploads = [];
 
@@ -28,15 +30,43 @@ async function addFiles(files) {
   // An archive or a scenario says itself what each file holds.
   if (uploads.some(({ role }) => ["archive", "scenario"].includes(role))) return send({ do: "files", files: uploads });
   if (!uploads.length) return;
-  refill(byId("role-rows"), uploads.map((entry) => h("label", {}, entry.name, roleChooser(entry))));
+  drawRoles(true);
   complain("");
   toast("");
   byId("roles").showModal();
+  guessRoles(uploads);
+}
+
+/** If no guess comes, the roles stay those that the names suggest. */
+async function guessRoles(own) {
+  const roles = await post("guess", JSON.stringify(own)).then((answer) => answer.json()).catch(() => []);
+  if (own !== uploads) return;
+  roles.forEach((role, k) => (own[k].role = role));
+  drawRoles(false);
+  byId("use-files").focus();
+}
+
+function drawRoles(isGuessing) {
+  byId("role-rows").disabled = byId("use-files").disabled = isGuessing;
+  byId("role-note").textContent = isGuessing ? "Looking into the files…" : "These are guesses. Change any that is wrong.";
+  refill(byId("role-rows"), uploads.map((entry) => h("label", {}, entry.name, roleChooser(entry))));
+}
+
+/** Weather records wait for the drone's limits, which make outages of them. */
+async function useFiles() {
+  const weather = uploads.find(({ role }) => role === "weather");
+  const others = uploads.filter((entry) => entry !== weather);
+  if (uploads.some(({ role }) => role === "scenario")) return (await send({ do: "files", files: uploads }, complain)) && byId("roles").close();
+  const rival = weather && others.find(({ role }) => ["weather", "outages"].includes(role));
+  if (rival) return complain(`${weather.name} and ${rival.name} would both give the outages. Add only one of them.`);
+  if (others.length && !(await send({ do: "files", files: others }, complain))) return;
+  byId("roles").close();
+  if (weather) askForLimits(weather);
 }
 
 function roleChooser(entry) {
   if (entry.role === "part") return h("span", { className: "muted" }, "Goes with its main file");
-  const choices = [...tables, "edits"].map((role) => new Option(titleOf(role), role, false, role === entry.role));
+  const choices = CHOICES.map((role) => new Option(titleOf(role), role, false, role === entry.role));
   return h("select", { ariaLabel: entry.name, onchange: ({ target }) => (entry.role = target.value) }, choices);
 }
 
@@ -46,7 +76,7 @@ function complain(message) {
 }
 
 function drawList() {
-  refill(byId("files"), state.inputs.files.map(({ role, name, isExample }) => h(
+  refill(byId("files"), state.inputs.files.filter(({ role }) => role !== "recipe").map(({ role, name, isExample }) => h(
     "li", {},
     h("span", { className: "muted" }, titleOf(role)),
     h("span", { className: "name", title: name }, isExample ? "synthetic demo" : name),
@@ -54,10 +84,10 @@ function drawList() {
   )));
 }
 
-byId("roles").onsubmit = async (event) => {
+byId("roles").onsubmit = (event) => {
   if (event.submitter.value !== "add") return;
   event.preventDefault();
-  if (await send({ do: "files", files: uploads }, complain)) byId("roles").close();
+  useFiles();
 };
 byId("picker").onchange = ({ target }) => {
   addFiles([...target.files]);

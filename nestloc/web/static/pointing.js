@@ -25,6 +25,7 @@ function clickAt(x, y, near) {
   const covering = nearest(nests, NEST_PIXELS);
   useTool({
     at, site: covering < 0 ? nearest(sites, near) : state.view.nests[covering].site, nest: nearest(nests, near + NEST_PIXELS),
+    point: nearest(planMap.map.points.at, near),
     isAt: (position) => pixelsTo(position) < NEAR_PIXELS.pointer,
   });
 }

@@ -1,13 +1,60 @@
-// The selected site, and what can be done to a site. `j` is always a position in the view's sites.
+// The selected site or place, and what can be done to it. `j` is always a position in the view's sites, and `i` in its points.
 
+import { changeDetails, editOf } from "./details.js";
 import { button, h, toast } from "./dom.js";
+import { pointLabels } from "./search.js";
 import { announce, send, state } from "./server.js";
 
 const own = (table, key) => (Object.hasOwn(table, key) ? table[key] : undefined);
 
 export function select(j) {
   state.selected = state.view.sites?.id[j];
+  state.selectedPoint = undefined;
   return announce("marks");
+}
+
+/** For a place that is no site. */
+export function selectPoint(i) {
+  state.selected = undefined;
+  state.selectedPoint = state.view.points?.id[i];
+  return announce("marks");
+}
+
+export function selectedPoint() {
+  return state.selectedPoint === undefined ? -1 : state.view.points?.id.indexOf(state.selectedPoint) ?? -1;
+}
+
+/** The nests that serve a place, first choice first, as positions in the view's nests. */
+export function chainOf(i) {
+  const chains = state.view.chains ?? state.view.map?.points.chain;
+  return chains?.[i].filter((k) => k >= 0) ?? [];
+}
+
+function servedBy(i) {
+  const { nests, sites } = state.view;
+  if (!nests) return "";
+  const named = chainOf(i).map((k) => nests[k]).map(({ number, site }) => `nest ${number} (${sites.label[site]})`);
+  return `Served by ${named.join(", then ") || "crews alone"}.`;
+}
+
+/** What can be done to a place or a site that was added here. */
+function editButtons(kind, id) {
+  const small = { className: "small" };
+  if (!editOf(kind, id)) return [];
+  return [button("Change", () => changeDetails(kind, id), small), button("Remove", () => send({ do: "remove", kind, id }), small)];
+}
+
+/** The bar is narrow, so all its words are also shown on pointing at it. */
+function described(label, about, served) {
+  const text = [about.filter(Boolean).join(", "), served].filter(Boolean).join(". ");
+  return h("span", { title: `${label} ${text}` }, h("b", {}, label), ` ${text}`);
+}
+
+const closeButton = () => button("✕", () => select(-1), { className: "plain", ariaLabel: "Select nothing" });
+
+export function pointBar(i) {
+  const [id, label] = [state.view.points.id[i], pointLabels(state.view)[i]];
+  return [described(label, [label !== id && id, "place"], servedBy(i)), ...editButtons("points", id), closeButton()];
 }
 
 export function selectedSite() {
@@ -34,20 +81,21 @@ export function toggleSwitch({ id }) {
 
 /** The selected site's name, and a button for each thing that can be done to it. */
 export function selectionBar(j) {
-  const { sites, nests = [] } = state.view;
+  const { sites, points, nests = [] } = state.view;
+  const isPoint = points.areSites && j < points.id.length;
   const [id, status] = [sites.id[j], statusOf(j)];
-  const here = nests.map((nest, k) => ({ ...nest, number: k + 1 })).filter(({ site }) => site === j);
+  const here = nests.filter(({ site }) => site === j);
   const named = here.map(({ number, type }) => (type ? `nest ${number} (${type})` : `nest ${number}`));
   const about = [sites.label[j] !== id && id, ...named, status, sites.inZone.includes(j) && "in a no-fly zone"];
   const toggle = (text, isOn, act) => button(text, act, { ariaPressed: isOn, className: "small" });
   return [
-    h("span", {}, h("b", {}, sites.label[j]), ` ${about.filter(Boolean).join(", ")}`),
+    described(sites.label[j], about, isPoint && servedBy(j)),
     toggle("Require", status === "required", () => toggleStatus(j, "required")),
     toggle("Forbid", status === "forbidden", () => toggleStatus(j, "forbidden")),
     ...(state.step.hasPlan ? here : []).map((nest) => (
       toggle(here.length > 1 ? `Switch off ${nest.number}` : "Switch off", state.step.off.includes(nest.id), () => toggleSwitch(nest))
     )),
-    own(state.inputs.edits.sites, id) && button("Remove", () => send({ do: "remove", kind: "sites", id }), { className: "small" }),
-    button("✕", () => select(-1), { className: "plain", ariaLabel: "Select nothing" }),
+    ...editButtons(isPoint ? "points" : "sites", id),
+    closeButton(),
   ];
 }
