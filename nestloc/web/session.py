@@ -126,7 +126,7 @@ class Session:
     def _new_ids(self) -> set[str]:
         """Those of the places that were added here, also in kept plans: one id must not mean two places."""
         edits = [self.history.now.inputs.edits, *(kept.solved.inputs.edits for kept in self.kept.plans)]
-        return {id_ for own in edits for id_ in (*own.sites, *own.depots, *own.zones)}
+        return {id_ for own in edits for id_ in (*own.points, *own.sites, *own.depots, *own.zones)}
 
     # Files and saved work
 

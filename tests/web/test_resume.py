@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from nestloc.web.state.manifest import MANIFEST
 from tests.processes import eventually
 from tests.web.planner import PATIENCE_MS, Planner, serving
+from tests.web.test_beginning import add_place, begin
+from tests.web.test_weather import fill, records, use
 
 TITLE = "<b>Harbour</b> & =co"
 
@@ -90,6 +92,23 @@ def test_the_offer_discarding_and_newer_work(planner, server, small):
         for folder in (good, newer):
             server.command(do="discard", work=folder.name)
     expect(page.locator("#offers")).to_be_hidden()
+
+
+def test_a_town_from_an_empty_map_is_resumed_with_its_weather(planner, server, tmp_path):
+    def seen():
+        return planner.status, planner.cost, [planner.text(part) for part in ("#files", "#edits", "#weather-card")]
+
+    add_place(begin(planner), (0.5, 1), "Mill", "2/day").press("Add a depot").click((-2, -2))
+    use(fill(planner.give(records(tmp_path / "weather.csv")), max_wind=12))
+    before, (own,) = seen(), (path for path in server.work.iterdir() if path.is_dir())
+    assert before[0] == "Proven best"
+    shutil.copytree(own, server.work / f"work-{'3' * 32}")
+    planner.press("Undo").press("Undo").page.reload()
+    try:
+        planner.settled().press("Earlier work (1)").press("Resume: Town begun on an empty map")
+        assert seen() == before
+    finally:
+        server.command(do="discard", work=own.name)
 
 
 def test_a_folder_that_cannot_be_written_is_warned_of(planner, server, demo):

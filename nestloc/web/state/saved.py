@@ -221,6 +221,8 @@ def _title(contents: Contents) -> str:
     inputs = contents.inputs
     if title := inputs.options.get("title"):
         return str(title)
+    if inputs.edits.centre is not None:
+        return "Town begun on an empty map"
     if (file := inputs.file("points") or next(iter(inputs.files), None)) is None:
         return "Work with no files"
     return "Synthetic demo town" if file.digest in example_digests() else file.name
