@@ -48,16 +48,18 @@ def test_sites_are_edited_and_nests_are_switched_off(planner, town):
     assert {name: int(cells[0]) for name, cells in planner.rows("#shopping tbody").items()} == bought | {"Total": 4}
     assert len(planner.layer("Candidate site")) == len(AT)
 
+    # The plans before this one have left them their numbers.
+    one, other = planner.page.evaluate("map.data.find((trace) => trace.name === 'Nest: small').text")
     planner.page.get_by_label("Find a site").fill("Roof")
     planner.page.keyboard.press("Enter")
     planner.page.wait_for_selector("#hint b")
-    assert "nest 1 (small), nest 2 (small)" in planner.text("#hint")
-    assert "Nest 2: Roof:small#2" in planner.press("Switch off 1").rows("#takeover tbody")
+    assert f"nest {one} (small), nest {other} (small)" in planner.text("#hint")
+    assert f"Nest {other}: Roof:small#2" in planner.press(f"Switch off {one}").rows("#takeover tbody")
     planner.press("Switch all on again").page.locator("#stage").press("Home")
 
     _, second = planner.layer("Nest: small")
     planner.tool("Switch off").click(second)
-    assert planner.text("#takeover h2") == "Nest 2 is off"
+    assert planner.text("#takeover h2") == f"Nest {other} is off"
     assert planner.layer("Switched off")[0] == pytest.approx(second)
 
     planner.tab("Nests").page.locator("[data-nest='3']").click()
