@@ -30,10 +30,10 @@ export function chainOf(i) {
   return chains?.[i].filter((k) => k >= 0) ?? [];
 }
 
-function servedBy(i) {
+function servedBy(i, withNames = true) {
   const { nests, sites } = state.view;
   if (!nests) return "";
-  const named = chainOf(i).map((k) => nests[k]).map(({ number, site }) => `nest ${number} (${sites.label[site]})`);
+  const named = chainOf(i).map((k) => nests[k]).map(({ number, site }) => (withNames ? `nest ${number} (${sites.label[site]})` : `nest ${number}`));
   return `Served by ${named.join(", then ") || "crews alone"}.`;
 }
 
@@ -89,7 +89,7 @@ export function selectionBar(j) {
   const about = [sites.label[j] !== id && id, ...named, status, sites.inZone.includes(j) && "in a no-fly zone"];
   const toggle = (text, isOn, act) => button(text, act, { ariaPressed: isOn, className: "small" });
   return [
-    described(sites.label[j], about, isPoint && servedBy(j)),
+    described(sites.label[j], about, isPoint && servedBy(j, !state.view.map)),
     toggle("Require", status === "required", () => toggleStatus(j, "required")),
     toggle("Forbid", status === "forbidden", () => toggleStatus(j, "forbidden")),
     ...(state.step.hasPlan ? here : []).map((nest) => (
