@@ -6,6 +6,13 @@ import pytest
 from playwright.sync_api import expect
 
 import nestloc
+from nestloc.reading.edits import read_edits
+from nestloc.reading.weather.options import WeatherOptions
+from nestloc.web.state import intake, weather
+from nestloc.web.state.inputs import File, Inputs
+from nestloc.web.state.manifest import Contents
+from nestloc.web.state.saved import SavedWork
+from nestloc.web.state.store import Store
 from tests.web.planner import PATIENCE_MS
 
 POINTS = "id,x,y,visits_per_year,manual_cost_per_visit\nA,0,0,700,40\nB,1,0.5,300,40\nC,2,0,500,40\n"
@@ -100,3 +107,34 @@ def test_records_are_never_taken_without_their_limits(server, tmp_path):
         ("guess", 7),
     ]:
         assert server.ask("POST", server.prefix + route, json.dumps(question))[0] == 400
+
+
+@pytest.fixture
+def stored(tmp_path_factory):
+    """A store, and inputs in it with points and with weather."""
+    store = Store(tmp_path_factory.mktemp("store"))
+    points, own = (
+        File(role, name, store.put(name, name.encode())) for role, name in [("points", "p.csv"), ("weather", "w.csv")]
+    )
+    files = weather.stored_weather(own, WeatherOptions(max_wind=12), b"all\n1\n0\n", {}, store)
+    return store, intake.with_uploads(Inputs(), [points, *files], store)
+
+
+def test_the_limits_and_new_places_are_saved_with_the_work(stored, tmp_path):
+    store, inputs = stored
+    edits = {"coordinates": "km", "centre": [0, 0], "points": {"N": [1, 1]}, "frequency": {"N": "daily"}}
+    contents = Contents(Inputs(inputs.files, {}, read_edits(edits)))
+    (work := SavedWork(tmp_path / "work")).write(contents, store)
+    back = work.read(fresh := Store(tmp_path))
+    work.release()
+    assert back == contents
+    assert weather.read_recipe(back.inputs.file("recipe").digest, fresh)["options"]["max_wind"] == 12
+
+
+@pytest.mark.parametrize("changed", [None, "w.csv", "outages-wind-12.csv", "outages-wind-12.json"])
+def test_limits_are_shown_only_beside_the_files_that_they_are_about(stored, tmp_path, changed):
+    store, inputs = stored
+    for file in inputs.files:
+        (tmp_path / file.name).write_bytes(b"other" if file.name == changed else store.path(file.digest).read_bytes())
+    opened = intake.from_disk(tmp_path / "p.csv", {"outages": tmp_path / "outages-wind-12.csv"}, store)
+    assert {file.role for file in opened.files} == {"points", "outages", *([] if changed else ["weather", "recipe"])}
