@@ -214,7 +214,7 @@ def test_the_column_of_masts(tmp_path):
     assert town(terrain, SPOTS, SPOTS[:1], types=types, mast=9).sight.mast.tolist() == [20, 9]
     with pytest.raises(InputError, match=r"it gives mast, and .* gives mast"):
         town(terrain, SPOTS, SPOTS[:1], {"mast": [3]}, types=types)
-    (warning,) = town(None, SPOTS, SPOTS[:1], types=types, radius=2).warnings
+    (warning,) = town(None, SPOTS, SPOTS[:1], types=types, radius=None).warnings
     assert "'mast' is not used without `terrain`" in warning
 
     pylons = table(SPOTS[:2], "P", visits_per_year=1, manual_cost_per_visit=1, Mast=["17", "18"])
