@@ -13,7 +13,7 @@ from nestloc.cli.deliver import deliver, prepare
 from nestloc.cli.flags import Given, JsonFlag, OutFlag, PointsArgument, with_options
 from nestloc.cli.progress import live_progress
 from nestloc.cli.second_core import compiling_on_second_core
-from nestloc.cli.terminal import load, tell
+from nestloc.cli.terminal import load, tell, warn
 from nestloc.errors import InputError
 from nestloc.files import require_replaceable, write_together
 from nestloc.options.method import MethodOptions, resolve
@@ -43,6 +43,8 @@ def demo(
 ) -> None:
     """Solve a bundled synthetic town, and write its map and its input files."""
     instance = example(size, types=example_types() if types else None, **ProblemOptions.pick(given))
+    for warning in instance.warnings:
+        warn(warning)
     resolve(MethodOptions.pick(given))
     prepare(given, out, instance)
     _copy_example(size, types, out)

@@ -171,7 +171,7 @@ class Shortage:
         enough = rounded_up((loads / np.maximum(1 - self._downtime, 1e-9)).max() / self._planned_share)
         hours = advised(capacity_hours=enough)
         if instance.sites.capacity_hours is not None:
-            hours = f"every capacity_hours at least {enough:.2f}"
+            hours = f"a capacity of at least {enough:.2f} hours at every nest"
         lines.append(f"{'These nests would do' if self.given_layout else 'A plan exists'} with {hours}.")
         return "\n".join([*lines, crews_instead(instance.points)])
 

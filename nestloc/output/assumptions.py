@@ -49,6 +49,16 @@ def inputs_in_words(facts: Facts) -> dict[str, str]:
     return {row.label: row.words for row in _assumptions(facts) if row.words is not None}
 
 
+def option_notes(instance: Instance) -> dict[str, str]:
+    """What the page says under a field: why its option is idle, or that a column wins over it."""
+    with_column = [name for name in instance.options.specs() if _columns_for(instance, name)]
+    notes = dict.fromkeys(with_column, "A column of the files wins over this, where it is filled in.")
+    for name, cause in instance.idle_options.items():
+        if name in instance.options.specs():
+            notes[name] = f"Not used, since {worded(cause, as_labels)}."
+    return notes
+
+
 def _assumptions(facts: Facts) -> list[Assumption]:
     instance = facts.instance
     texts = [*_tables(instance), *_statuses(instance), *_edits(instance.places), *_zones(instance)]

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from nestloc.options.method import idle_method_options
 from nestloc.problem.candidates import Candidates
 from nestloc.problem.check import check_bound, check_plan
 from nestloc.problem.displayed import Answer
@@ -158,6 +159,8 @@ class Result(Answer):
     """The progress of the run, round by round."""
     placed: dict[str, dict[str, str | None]] | None = field(default=None, repr=False)
     """With types or a room: the `site` and the `type` of each nest, so that no one need parse an id."""
+    idle_options: list[str] | None = field(default=None, repr=False)
+    """The keys of `options` that had no effect, if there are any."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", _as_member(PlanStatus, self.status))
@@ -179,6 +182,8 @@ class Result(Answer):
         gap = None if bound is None else relative_gap(costs.total, bound)
         sites = instance.sites.ids
         chains = ([sites[j] for j in chain if j != NO_NEST] for chain in plan.chains.tolist())
+        options = instance.options.as_json() | how.pop("options", {})
+        idle = (*instance.idle_options, *idle_method_options(options))
         return cls(
             status=PlanStatus.OPTIMAL if gap is not None and gap <= OPTIMAL_GAP else PlanStatus.FEASIBLE,
             total_cost=costs.total,
@@ -187,7 +192,8 @@ class Result(Answer):
             costs=costs,
             nests=[sites[j] for j in np.flatnonzero(plan.is_open)],
             assignments=dict(zip(instance.points.ids, chains, strict=True)),
-            options=instance.options.as_json() | how.pop("options", {}),
+            options=options,
+            idle_options=[name for name in options if name in idle] or None,
             placed=_placed(instance, plan),
             **how,
         )._about(instance)
@@ -199,8 +205,9 @@ class Result(Answer):
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
         document = {"format": FORMAT} | {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        if self.placed is None:
-            del document["placed"]
+        for name in ("placed", "idle_options"):
+            if document[name] is None:
+                del document[name]
         return document | {
             "status": str(self.status),
             "stopped_by": None if self.stopped_by is None else str(self.stopped_by),

@@ -43,7 +43,8 @@ def parse_result(document: Any, path: str | os.PathLike[str]) -> Result:
         raise InputError(
             f"{path}: holds a trade-off curve, not one plan. Give one of its plans, such as tradeoff-1.json."
         )
-    required = [entry.name for entry in dataclasses.fields(Result) if entry.name not in ("options", "trace", "placed")]
+    optional = ("options", "trace", "placed", "idle_options")
+    required = [entry.name for entry in dataclasses.fields(Result) if entry.name not in optional]
     if missing := [name for name in required if name not in document]:
         raise InputError(f'{path}: holds no complete plan, since it has no "{missing[0]}".')
     try:

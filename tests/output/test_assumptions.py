@@ -77,3 +77,15 @@ def test_each_type_with_its_figures():
 def test_terrain_brings_its_defaults(tmp_path):
     _, words = assumed(nestloc.read(**terrain.walled_town(tmp_path), radius=9), ["S1", "S2"])
     assert (words["Terrain"], words["Antenna height"], words["Flight height"]) == ("wall.tif", "5 m", "100 m")
+
+
+def test_the_edits():
+    edits = {"coordinates": "km", "status": {"b": "forbidden"}, "sites": {"Roof": [1, 1]}, "depots": {"Yard": [2, 2]}}
+    edits["zones"] = {"Fair": [[0.4, 0.2], [0.6, 0.2], [0.5, 0.3]]}
+    _, words = assumed(nestloc.read(POINTS | {"name": ["", "Mill"]}, edits=edits), ["a"])
+    assert {label: text for label, text in words.items() if label.endswith("on the map")} == {
+        "Sites added on the map": "Roof",
+        "Depots added on the map": "Yard",
+        "Zones drawn on the map": "Fair",
+        "Statuses changed on the map": "Mill",
+    }

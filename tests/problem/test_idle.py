@@ -159,6 +159,13 @@ def test_a_unit_and_a_coordinate_system_with_nothing_to_apply_to():
     assert warning == "`crs` has no effect, since the places have no coordinates."
 
 
+def test_a_result_keeps_its_options_and_names_the_idle_ones():
+    document = nestloc.evaluate(town(sites={"radius": [3, 3]}, radius=9), ["A"]).to_dict()
+    assert (document["options"]["radius"], document["idle_options"]) == (9, ["radius"])
+    assert nestloc.Result.from_dict(document).idle_options == ["radius"]
+    assert "idle_options" not in nestloc.evaluate(town(), ["A"]).to_dict()
+
+
 def test_a_sweep_warns_unless_another_varied_option_brings_it_into_play(recwarn):
     standing = town(sites={"status": ["existing", "existing"]})
     nestloc.sweep(standing, {"purchase_cost": [1], "room": [1, 2]}, workers=1)

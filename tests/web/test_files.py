@@ -58,7 +58,7 @@ def test_a_dropped_file_is_settled_by_column_unit_and_system(planner, tmp_path):
         refusal.get_by_label(f"Read {header} as").select_option(role)
         planner.settled()
     expect(refusal).to_contain_text("row 2, column 'frequency': '7' has no unit")
-    planner.press("Take “frequency” as visits_per_week").press("Set unit of length to m")
+    planner.press("Take “frequency” as “Visits per week”").press("Set unit of length to metres")
     planner.press("Start crews from the centre")
     options = {"column": {"x": "Ost", "y": "Nord", "visits_per_week": "frequency"}, "depot": "centre"}
     assert planner.shows(nestloc.solve(nestloc.read(path, unit="m", **options)))

@@ -61,6 +61,10 @@ def test_no_flag_or_keyword_is_shown(planner, tmp_path):
     shown = planner.tab("Data").text("#data")
     assert "“Price of a nest” has no effect, since every site in sites.csv has a whole cost of its own." in shown
     assert "Whole cost of a nest" in planner.text("#used") and "Price of a nest" not in planner.text("#used")
+    assert (
+        planner.text(".field:has([name=failure_prob]) .field-note")
+        == "Not used, since every type in types.csv has its own."
+    )
     assert planner.tab("Compare").rows("#compare")["Shared downtime (share)"] == ["–", "0.05"]
     assert planner.text(".field:has([name=flight_cost]) label") == "Flight cost (EUR per km)"
 
@@ -71,6 +75,8 @@ def test_no_flag_or_keyword_is_shown(planner, tmp_path):
     planner.set("method", "anneal").set("subproblem", "dp")
     assert "“Method for each point” has no effect with “Search method: annealing”" in planner.text("#refusal")
     assert jargon(planner) == set()
+    planner.set("column", "sites.fixed_cost=Fixed cost")  # This becomes the name of the step to undo.
+    assert jargon(planner) == set()
 
     for width in (1366, 400):
         planner.page.set_viewport_size({"width": width, "height": 768})
@@ -79,5 +85,5 @@ def test_no_flag_or_keyword_is_shown(planner, tmp_path):
         helps = planner.page.locator("#settings .field > small:first-of-type:visible")
         assert helps.count() == len(GROUP)
     planner.page.evaluate("for (const group of document.querySelectorAll('#settings details')) group.open = false")
-    for name in ("method", "subproblem", "time_limit", "purchase_cost", "zone_failure_prob", "currency"):
+    for name in ("method", "subproblem", "column", "time_limit", "purchase_cost", "zone_failure_prob", "currency"):
         planner.set(name, "")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from nestloc.errors import InputError
-from nestloc.messages import label
+from nestloc.messages.labels import column_label, label, value_label
 from nestloc.reading.edits import COSTS, Edits, read_edits
 from nestloc.reading.reader.headers import match_header
 from nestloc.reading.reader.roles import ROLES
@@ -66,7 +66,7 @@ def dropped_files(remedy: Mapping[str, Any]) -> dict[str, None]:
 
 
 def _in_words(name: str, value: Any) -> str:
-    noun = label(name).lower()
+    noun = label(name) if name == "solver" else label(name).lower()
     if value is None and name in TABLES:
         return f"remove the {'no-fly zones' if name == 'no_fly' else name}"
     if value is None:
@@ -77,11 +77,13 @@ def _in_words(name: str, value: Any) -> str:
         return "start crews from the centre"
     if name == "permit":
         return f"permit {in_words(value)}"
-    if name in ("column", "sheet", "layer") and isinstance(value, list):
+    if name == "column" and isinstance(value, list):
+        return f"take {' and '.join(column_label(str(line)) for line in value)}"
+    if name in ("sheet", "layer") and isinstance(value, list):
         pairs = [(key, text) for key, _, text in (str(line).partition("=") for line in value) if text]
         if len(pairs) == len(value):
-            return ", ".join(f"use no {key}" if text == "none" else f"take “{text}” as {key}" for key, text in pairs)
-    return f"set {noun} to {in_words(value)}"
+            return ", ".join(f"take “{text}” as {key}" for key, text in pairs)
+    return f"set {noun} to {in_words(value_label(name, value))}"
 
 
 def _remedied(inputs: Inputs, values: Mapping[str, Any]) -> Inputs:

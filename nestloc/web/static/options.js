@@ -21,7 +21,7 @@ export function fieldFor(name) {
   const field = fields.find((own) => own.name === name);
   const control = Object.assign(controlFor(field), { name });
   const help = h("small", {}, field.help);
-  const ownColumn = h("small", { hidden: true }, "A column of the files wins over this, where it is filled in.");
+  const note = h("small", { className: "field-note" });
   const error = h("p", { className: "error", role: "alert" });
   let isUnsent = false; // What is being typed, or was refused, is not overwritten while the planner is at it.
 
@@ -55,12 +55,12 @@ export function fieldFor(name) {
 
   const unit = h("span", { className: "unit" });
   const title = h("span", {}, field.label, field.unit && [" ", unit]);
-  const box = h("div", { className: "field" }, h("label", {}, title, control), slider, error, help, ownColumn);
+  const box = h("div", { className: "field" }, h("label", {}, title, control), slider, error, help, note);
   box.refresh = () => {
     const value = state.inputs.options[name];
     unit.textContent = `(${field.unit.replace("money", () => state.inputs.options.currency ?? "money")})`;
     box.classList.toggle("set", value !== undefined);
-    ownColumn.hidden = !state.view.ownColumns?.includes(name);
+    note.textContent = state.view.optionNotes?.[name] ?? "";
     if (isUnsent && box.contains(document.activeElement)) return;
     Object.assign(control, field.kind === "bool" ? { checked: Boolean(value) } : { value: [value ?? ""].flat().join("\n") });
     if (slider) slider.value = value === "inf" ? max : value ?? field.default;

@@ -10,6 +10,7 @@ import numpy as np
 from nestloc.analysis.workload import WorkloadOptions
 from nestloc.errors import NestlocError
 from nestloc.messages import all_worded, as_labels
+from nestloc.output.assumptions import option_notes
 from nestloc.output.docks import nest_label, type_label
 from nestloc.output.facts import Facts
 from nestloc.output.map_data import plan_map, terrain_members, town_map
@@ -112,7 +113,6 @@ def _bare_map(instance: Instance) -> dict[str, Any] | None:
 def _town(places: Places, instance: Instance | None) -> dict[str, Any]:
     sites, points = places.sites, places.points
     are_points = sites.coords is not None and np.array_equal(sites.coords[: len(points)], points.coords)  # type: ignore[arg-type]
-    tables = [table for table in (sites, points, places.types) if table is not None]
     in_zone = instance.airspace.holds_site if instance and instance.airspace else ()
     return {
         "sites": {
@@ -125,12 +125,8 @@ def _town(places: Places, instance: Instance | None) -> dict[str, Any]:
         },
         "points": point_list(places),
         "reading": _reading(places.provenance, places.assumptions, (instance or places).warnings),
-        "ownColumns": [name for table in tables for name, own in vars(table).items() if _is_column(own)],
+        "optionNotes": option_notes(instance) if instance else {},
     }
-
-
-def _is_column(value: object) -> bool:
-    return isinstance(value, np.ndarray) and value.ndim == 1
 
 
 def _positions(places: Places) -> list[list[float]]:
