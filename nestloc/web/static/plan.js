@@ -6,7 +6,7 @@ import { select } from "./selection.js";
 import { send, state, watch } from "./server.js";
 import { showTab, watchInTab } from "./tabs.js";
 
-/** Cards are the only HTML that the server sends. sections.py has escaped all users' text in them. */
+/** Cards are the only HTML that the server sends. output/sections has escaped all users' text in them. */
 function showCard(id, name, otherwise = "") {
   byId(id).innerHTML = state.view.cards?.[name] ?? otherwise;
   for (const line of byId(id).querySelectorAll("[data-point], [data-nest], [data-zone], [data-pair]")) {
