@@ -52,14 +52,13 @@ def test_the_districts_never_add_up_to_more_than_the_optimum(towns):
                 assert sums[-1] <= optimum * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("bold_nests", [0, tuning.BOLD_NESTS], ids=["alone", "with bold moves"])
-def test_windows_take_a_poor_plan_near_the_optimum(towns, bold_nests, monkeypatch):
-    monkeypatch.setattr(tuning, "BOLD_NESTS", bold_nests)
+@pytest.mark.parametrize("boldly", [False, True], ids=["alone", "with bold moves"])
+def test_windows_take_a_poor_plan_near_the_optimum(towns, boldly):
     gained = []
     for instance, optimum in towns:
         engine = ascended(instance, 20)
         first = engine.best.cost
-        for _ in itertools.chain(engine._sweep(8), engine._sweep(12)):
+        for _ in itertools.chain(engine._sweep(8, boldly), engine._sweep(12, boldly)):
             assert engine.best.cost == layout_cost(engine.best.problem, engine.best.is_open)
             assert engine.best.bound <= optimum * (1 + 1e-9) <= engine.best.cost * (1 + 2e-9)
         assert engine.best.cost <= 1.01 * optimum

@@ -121,8 +121,11 @@ class Engine:
     def _decompose(self) -> Iterator[None]:
         """Stage 3: windows for the plan and districts for the bound, larger ones as they are spent."""
         windows, districts = tuning.WINDOW_NESTS, tuning.DISTRICT_NESTS
-        while self._large and not self.best.proven:
-            yield from self._improve_windows(windows)
+        for turn in itertools.count(1):
+            if not self._large or self.best.proven:
+                return
+            # Bold moves are slow. They wait until small windows have mended the first plan, and end once they fail.
+            yield from self._improve_windows(windows, boldly=turn == 2)
             if self.best.proven or districts >= tuning.DISTRICT_SHARE * self._bound.z.sum():
                 return
             yield from self._prove_districts(districts)
@@ -146,7 +149,7 @@ class Engine:
             yield
             if has_windows and count >= next_sweep and best.bound < (1 - tuning.WORTH_SWEEPING) * best.cutoff:
                 before = best.cost
-                yield from self._sweep(tuning.WINDOW_NESTS)
+                yield from self._sweep(tuning.WINDOW_NESTS, boldly=True)
                 pause = first_pause if best.cost < before else int(pause * tuning.ROUNDING_GROWTH)
                 next_sweep = count + pause
 
@@ -173,21 +176,21 @@ class Engine:
         if (part := self.best.shrink(self._bound.value, self._bound.reduced, worthwhile)) is not None:
             self._ascent, self._bound = self._ascent.restricted(part), self._bound.restricted(part)
 
-    def _improve_windows(self, nests: int) -> Iterator[None]:
+    def _improve_windows(self, nests: int, boldly: bool) -> Iterator[None]:
         """Sweep for as long as that pays."""
         best = self.best
         while not best.proven:
             before = best.cost
-            yield from self._sweep(nests)
+            yield from self._sweep(nests, boldly)
             if before - best.cost < tuning.WINDOW_GAIN * (before - best.bound):
                 return
 
-    def _sweep(self, nests: int) -> Iterator[None]:
-        """Cover the map with windows once, and ascend a little. While the gap is wide, take bolder moves."""
-        candidates = tuning.WINDOW_CANDIDATES
-        if self._needs_bold_moves and self.best.problem.opening.limits_totals:
+    def _sweep(self, nests: int, boldly: bool) -> Iterator[None]:
+        """Cover the map with windows once, and ascend a little. Bold moves are made only while the gap is wide."""
+        candidates, boldly = tuning.WINDOW_CANDIDATES, boldly and self._needs_bold_moves
+        if boldly and self.best.problem.opening.limits_totals:
             nests, candidates = tuning.BOLD_WINDOW_NESTS, tuning.BOLD_WINDOW_CANDIDATES
-        elif self._needs_bold_moves:
+        elif boldly:
             yield from self._dive(nests)
         yield from self._cover_with_windows(self.best, nests, candidates)
         for _ in range(tuning.EPOCHS_PER_SWEEP):
