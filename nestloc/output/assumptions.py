@@ -13,6 +13,7 @@ from nestloc.messages.labels import LABELS, MONEY, label, value_label
 from nestloc.options.method import idle_method_options
 from nestloc.output.facts import Facts
 from nestloc.output.failures import failure_model_in_words
+from nestloc.output.wording import with_currency
 from nestloc.problem.candidates import QUANTITIES
 from nestloc.problem.idle import POINT_COLUMNS, tables_with
 from nestloc.problem.instance import Instance
@@ -205,7 +206,10 @@ def _amount(facts: Facts, name: str, value: Any) -> str:
         return f"{100 * value:.10g}%"
     if value == 1:
         unit = re.sub(r"^(\w{4,})s\b", r"\1", unit)
-    return " ".join(f"{value:,.10g} {unit.replace(MONEY, facts.report.currency or '')}".split())
+    figure = f"{value:,.10g}"
+    if unit.startswith(MONEY):
+        return with_currency(figure, facts.report.currency) + unit.removeprefix(MONEY)
+    return f"{figure} {unit}".rstrip()
 
 
 def _file(source: str) -> str:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from nestloc.problem.terrain.ground import Terrain
 
 STATUSES = ("candidate", "required", "forbidden", "existing")
+NO_ROW = 0
+"""The row of a place that an edit added."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,6 +77,8 @@ class Table:
     def where(self, k: Index) -> str:
         """How a message points at an entry: `points.csv, row 14 (Harbour School)`."""
         row = k + 1 if self.rows is None else self.rows[k]
+        if row == NO_ROW:
+            return Message(f"{self.label(k)}, added on the map")
         return Message(f"{embedded(self.source)}, {self.row_word} {row} ({self.label(k)})")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from nestloc.messages import embedded
 from nestloc.problem import geometry
 from nestloc.problem.arrays import Floats
-from nestloc.problem.places import CutFeatures, Points, Sites, Table
+from nestloc.problem.places import NO_ROW, CutFeatures, Points, Sites, Table
 from nestloc.reading.edits import COSTS, DEGREES, Edits, Position
 from nestloc.reading.tables.cells import Cells
 from nestloc.reading.tables.frames import from_columns
@@ -110,7 +110,7 @@ def _extended(edits: Edits, table: T, new: Mapping[str, Position], noun: str) ->
     return replace(
         table,
         coords=np.vstack([table.coords, _coords(edits, new)]),
-        rows=None if table.rows is None else np.append(table.rows, table.rows[-1] + 1 + np.arange(len(new))),
+        rows=np.append(np.arange(1, len(table) + 1) if table.rows is None else table.rows, [NO_ROW] * len(new)),
         **labels,
         **columns,
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from nestloc.errors import InputError
 from nestloc.web.state.manifest import Contents
+from nestloc.web.state.numbering import is_same_town
 from nestloc.web.state.saved import Offer, SavedWork, offers
 from nestloc.web.state.store import Store
 
@@ -26,6 +27,7 @@ class Autosave:
         self._first: Contents | None = first
         self._wanted: Contents | None = None
         """What is to be on disk: nothing, while the planner has changed nothing."""
+        self._written: Contents | None = None
         self._task: asyncio.Task[None] | None = None
         self._retry: asyncio.TimerHandle | None = None
         self._overdue_at = 0.0
@@ -84,7 +86,7 @@ class Autosave:
             raise
         assert self._work is not None
         self._work.release()
-        self._work, self._first, self._wanted = work, None, contents
+        self._work, self._first, self._wanted, self._written = work, None, contents, contents
         self.offers = [offer for offer in self.offers if offer.name != name]
         return contents
 
@@ -118,18 +120,23 @@ class Autosave:
             self._retry.cancel()
         if self._work is not None and self._task is None:
             self._overdue_at = time.monotonic() + _PATIENCE_SECONDS
-            self._task = asyncio.create_task(self._save(self._work))
+            self._task = asyncio.create_task(self._save())
 
-    async def _save(self, work: SavedWork) -> None:
+    async def _save(self) -> None:
         """Changes that come during one write are saved together by the next."""
+        assert self.root is not None and self._work is not None
         while True:
             contents = self._wanted
+            if _would_lose_edits(self._written, contents):  # That town is left to be offered.
+                self._work.release()
+                self._work, self._written = SavedWork(self.root), None
+                await self.look()
             try:
                 if contents is None:
-                    await asyncio.to_thread(work.remove)
+                    await asyncio.to_thread(self._work.remove)
                 else:
-                    await asyncio.to_thread(work.write, contents, self._store)
-                self._write_fault = ""
+                    await asyncio.to_thread(self._work.write, contents, self._store)
+                self._written, self._write_fault = contents, ""
             except Exception as error:  # Whatever it is, the planner must hear of it, and the page must go on.
                 cause = getattr(error, "strerror", None) or error
                 self._write_fault = (
@@ -147,3 +154,10 @@ class Autosave:
 def _is_unchanged(contents: Contents, first: Contents) -> bool:
     """The plan and its numbers follow from the inputs, with nothing done by the planner."""
     return contents._replace(solved=None, numbers={}) == first._replace(solved=None, numbers={})
+
+
+def _would_lose_edits(saved: Contents | None, new: Contents | None) -> bool:
+    """Another town drops the edits of the one before. Undo brings them back, but its steps are not saved."""
+    if saved is None or not saved.inputs.edits.ids() or saved.inputs.file("points") is None:
+        return False
+    return new is None or not is_same_town(saved.inputs, new.inputs)

@@ -155,3 +155,9 @@ def test_the_places_say_what_the_edits_added():
     edits = EDITS | {"depots": {"D": [0, 2]}, "status": {"A": "required"}}
     assert nestloc.read(POINTS, edits=edits).places.edited == {"points": ("N",), "depots": ("D",), "status": ("A",)}
     assert nestloc.read(POINTS, depot=(4, 0)).places.edited is None
+
+
+def test_a_message_gives_no_row_to_a_new_point():
+    town = nestloc.read(POINTS, sites={"id": ["S"], "x": [1], "y": [0]}, depot=(4, 0), edits=EDITS)
+    with pytest.raises(nestloc.InfeasibleError, match="=Mill <b>, added on the map: no site within 2 km"):
+        nestloc.solve(town)

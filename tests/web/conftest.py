@@ -6,7 +6,7 @@ import nestloc
 from nestloc.synthetic import example_folder, generate
 from tests.browser import chromium, find_chromium, tile_server
 from tests.support import need
-from tests.web.planner import PATIENCE_MS, Planner, serving
+from tests.web.planner import PATIENCE_MS, Planner, discard_offers, serving
 
 SMALL_LAPTOP = {"width": 1280, "height": 640}
 
@@ -36,8 +36,9 @@ def shared_server(elsewhere, tmp_path_factory):
 
 @pytest.fixture
 def server(shared_server):
-    """With no files, no options and no kept plans."""
+    """With no files, no options and no kept plans, and no earlier work on offer."""
     shared_server.clear()
+    discard_offers(shared_server)
     return shared_server
 
 

@@ -17,6 +17,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from nestloc.web.state.saved import offers
 from tests.processes import NESTLOC, running
 
 PATIENCE_MS = 240_000
@@ -56,6 +57,11 @@ class Server:
             with contextlib.suppress(psutil.NoSuchProcess):
                 found += [child] * ("nestloc.web.work" in child.cmdline())
         return found
+
+
+def discard_offers(server):
+    for offer in offers(server.work):
+        assert server.command(do="discard", work=offer.name) is None
 
 
 @contextlib.contextmanager

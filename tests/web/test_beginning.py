@@ -48,6 +48,7 @@ def test_a_town_is_clicked_on_an_empty_map(planner, server, cli, tmp_path, centr
     begin(planner, centre)
     expect(planner.page.locator("#guide")).to_contain_text("Click the places to inspect")
     expect(planner.page.locator("#refusal")).to_be_hidden()
+    assert planner.status == "A new town"
     assert planner.is_geographic == bool(centre) and not planner.page.evaluate("map.layout.images.length")
     *places, depot = np.add(centre or (0, 0), km * np.array([(-1, 0), (0.5, 1), (1.5, -1), (-2, -2)]))
     names, pixel = ["=1+1", "<img src=x>", ""], planner.pixel(depot)

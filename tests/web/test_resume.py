@@ -94,6 +94,16 @@ def test_the_offer_discarding_and_newer_work(planner, server, small):
     expect(page.locator("#offers")).to_be_hidden()
 
 
+def test_another_town_does_not_take_the_place_of_one_with_edits(planner, server, demo):
+    planner.press("Demo town, 117 points").tool("Forbid").click(demo.at[demo.best.nests[0]])
+    before = planner.cost, planner.text("#edits")
+    for size in (43, 117, 43):  # These have no edits, and leave nothing behind.
+        assert server.command(do="example", size=size) is None
+    planner.page.reload()
+    planner.settled().press("Earlier work (1)").press("Resume: Synthetic demo town")
+    assert (planner.cost, planner.text("#edits")) == before
+
+
 def test_a_town_from_an_empty_map_is_resumed_with_its_weather(planner, server, tmp_path):
     def seen():
         return planner.status, planner.cost, [planner.text(part) for part in ("#files", "#edits", "#weather-card")]

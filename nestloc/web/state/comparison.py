@@ -4,17 +4,17 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from nestloc.messages.labels import column_label, label, label_with_unit, value_label
-from nestloc.output.wording import money, percent
+from nestloc.output.wording import percent
 from nestloc.web.state.fields import GROUP, default_of, in_words
 from nestloc.web.state.inputs import Inputs
 from nestloc.web.state.plans import Nest, Solved
 
 _NESTS_LISTED = 200
 _FIGURES: dict[str, Callable[[Solved], str]] = {
-    "Total cost": lambda plan: money(plan.costs.total),
-    "Construction": lambda plan: money(plan.costs.construction),
-    "Flights": lambda plan: money(plan.costs.flight),
-    "Crews": lambda plan: money(plan.costs.manual),
+    "Total cost": lambda plan: plan.money(plan.costs.total),
+    "Construction": lambda plan: plan.money(plan.costs.construction),
+    "Flights": lambda plan: plan.money(plan.costs.flight),
+    "Crews": lambda plan: plan.money(plan.costs.manual),
     "Nests": lambda plan: f"{len(plan.nests):,}",
     "Visits flown": lambda plan: percent(plan.visits_flown),
     "Proof": lambda plan: plan.proof,
@@ -30,7 +30,13 @@ def side_by_side(plans: Sequence[Solved]) -> dict[str, Any]:
     if len(plans) > 1:
         least = min(plan.costs.total for plan in plans)
         extra = [plan.costs.total - least for plan in plans]
-        figures.insert(1, ["Above the cheapest", *(f"+{money(more)}" if more >= 0.005 else "–" for more in extra)])
+        figures.insert(
+            1,
+            [
+                "Above the cheapest",
+                *(f"+{plan.money(more)}" if more >= 0.005 else "–" for plan, more in zip(plans, extra, strict=True)),
+            ],
+        )
     for id_ in dict.fromkeys(id_ for plan in plans for id_ in plan.types):
         figures.append([f"Type {id_}", *(f"{plan.types.get(id_, 0):,}" if plan.types else "–" for plan in plans)])
     held = [set(map(_key, plan.nests)) for plan in plans]

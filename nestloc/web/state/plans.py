@@ -69,6 +69,9 @@ class Solved:
             return None
         return {nest.id: number for nest, number in zip(self.nests, self.numbers, strict=True)}
 
+    def money(self, amount: float) -> str:
+        return money(amount, self.inputs.options.get("currency"))
+
     def is_same_plan(self, other: "Solved | None") -> bool:
         """Whatever their titles and other report options."""
         if other is None or problem_of(other.inputs) != problem_of(self.inputs):
@@ -119,7 +122,7 @@ class Curve:
             if solved is None:
                 rows.append({"limit": limit, "message": message})
                 continue
-            words = [count(len(solved.nests), "nest"), money(solved.costs.total), percent(solved.visits_flown)]
+            words = [count(len(solved.nests), "nest"), solved.money(solved.costs.total), percent(solved.visits_flown)]
             figures = {"cost": solved.costs.total, "flown": solved.visits_flown, "optimal": solved.is_optimal}
             rows.append({"limit": limit, "words": [*words, solved.proof], **figures})
         return rows

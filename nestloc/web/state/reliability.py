@@ -45,7 +45,7 @@ class TradeoffStudy:
             {
                 "normal": normal,
                 "failure": failure,
-                "words": [f"{len(solved.nests):,}", money(normal), money(failure), money(solved.costs.total)],
+                "words": [f"{len(solved.nests):,}", *map(solved.money, (normal, failure, solved.costs.total))],
             }
             for normal, failure, solved in self.points
         ]

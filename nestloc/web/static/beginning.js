@@ -66,12 +66,15 @@ export function gridLayers(planMap, view) {
   return [{ name, uid: "Grid", key: "┼", colour: colours.muted, ...joined(lines, { color: colours.rule, width: 1 }) }];
 }
 
-/** It stands in for the two refusals that every such town meets: that it has no places, and then that it has no depot. */
+const depotRemedy = () => state.view.refusal?.remedies.find(({ values }) => values.depot?.includes("centre"));
+
+/** The guide stands in for the two refusals that every such town meets: that it has no places, and then that it has no depot. */
+export const isGuiding = () => Boolean(state.inputs.edits.centre && state.view.refusal && (!state.view.points?.id.length || depotRemedy()));
+
 function drawGuide() {
-  const { inputs, view } = state;
   const places = placesAdded();
-  const fromCentre = view.refusal?.remedies.find(({ values }) => values.depot?.includes("centre"));
-  guide.hidden = !inputs.edits.centre || !view.refusal || Boolean(view.points?.id.length && !fromCentre);
+  const fromCentre = depotRemedy();
+  guide.hidden = !isGuiding();
   if (guide.hidden) return refill(guide);
   const step = (title, text, ...buttons) => h("li", {}, h("b", {}, title), h("p", {}, text), h("div", { className: "buttons" }, buttons));
   refill(guide, h("h2", {}, "Two steps to a plan"), h(

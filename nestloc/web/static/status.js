@@ -1,5 +1,6 @@
 // What the solver is doing, and how far it has come.
 
+import { isGuiding } from "./beginning.js";
 import { button, byId, count, h, refill } from "./dom.js";
 import { send, state, watch } from "./server.js";
 import { colours } from "./settings.js";
@@ -17,6 +18,7 @@ function summary() {
     return ["busy", `${STAGES[progress.stage]} ${seconds ? `${seconds} s` : ""}`, progress.busy || progress.figures];
   }
   if (!inputs.files.some(({ role }) => role === "points")) return ["", "Add the points", "They are the places to inspect."];
+  if (isGuiding()) return ["", "A new town", "Two steps under Plan lead to a plan."];
   if (step.isShown && view.refusal) return ["bad", "No plan", "See why, and what would help, under Plan."];
   if (!step.hasPlan) return ["open", "No plan yet", view.cards ? "The map shows an earlier one." : ""];
   if (step.isGiven) return ["open", "Trade-off plan", "A cheaper plan may exist."];
