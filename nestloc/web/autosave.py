@@ -127,7 +127,7 @@ class Autosave:
         assert self.root is not None and self._work is not None
         while True:
             contents = self._wanted
-            if _would_lose_edits(self._written, contents):  # That town is left to be offered.
+            if _would_lose_edits(self._written, contents or self._first):  # That town is left to be offered.
                 self._work.release()
                 self._work, self._written = SavedWork(self.root), None
                 await self.look()

@@ -105,7 +105,7 @@ class Planner:
     def set(self, option, value, wait=True):
         field = self.page.locator(f"#settings [name={option}]")
         if not field.is_visible():
-            self.page.locator(f"details:has([name={option}]) summary").click()
+            self.page.locator(f"#settings details:has([name={option}]) summary").click()
         if field.evaluate("field => field.tagName") == "SELECT":
             field.select_option(value)
         elif isinstance(value, bool):

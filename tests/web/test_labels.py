@@ -55,7 +55,7 @@ def test_no_flag_or_keyword_is_shown(planner, tmp_path):
     planner.give(**files, no_fly=zones, terrain=terrain.wall(tmp_path))
     planner.set("time_limit", 5).set("capacity_hours", 8).press("Keep plan")
     planner.set("purchase_cost", 10_000).set("zone_failure_prob", 0.05).set("currency", "EUR").press("Keep plan")
-    assert planner.tab("Compare").rows("#compare")["Total cost"][0].endswith(" EUR")
+    assert [cost.endswith(" EUR") for cost in planner.tab("Compare").rows("#compare")["Total cost"]] == [False, True]
     assert planner.status == "Proven best"
     assert jargon(planner) == set()
 
