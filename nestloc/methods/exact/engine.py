@@ -121,11 +121,9 @@ class Engine:
     def _decompose(self) -> Iterator[None]:
         """Stage 3: windows for the plan and districts for the bound, larger ones as they are spent."""
         windows, districts = tuning.WINDOW_NESTS, tuning.DISTRICT_NESTS
-        for turn in itertools.count(1):
-            if not self._large or self.best.proven:
-                return
-            # Bold moves are slow. They wait until small windows have mended the first plan, and end once they fail.
-            yield from self._improve_windows(windows, boldly=turn == 2)
+        while self._large and not self.best.proven:
+            # The first plan is poor, and small windows mend most of that far sooner than bold moves.
+            yield from self._improve_windows(windows, boldly=windows > tuning.WINDOW_NESTS)
             if self.best.proven or districts >= tuning.DISTRICT_SHARE * self._bound.z.sum():
                 return
             yield from self._prove_districts(districts)
