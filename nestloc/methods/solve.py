@@ -5,6 +5,8 @@ import importlib
 from collections.abc import Mapping
 from typing import Any, Unpack
 
+import numpy as np
+
 from nestloc.errors import InputError
 from nestloc.methods.feasibility import feasible_task
 from nestloc.methods.kernels.compile import timing_compilation
@@ -14,6 +16,7 @@ from nestloc.methods.runtime.task import Task
 from nestloc.options.keywords import MethodKeywords
 from nestloc.options.method import MethodOptions, refuse_with_capacity, resolve
 from nestloc.options.signatures import shows_keywords
+from nestloc.problem.candidates import Candidates
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import NO_NEST, Plan
 from nestloc.problem.result import Result, StoppedBy
@@ -54,7 +57,7 @@ def solve(instance: Instance, *, callback: Callback | None = None, **method_opti
         run.record_last()
         result = Result.checked(
             instance,
-            plan,
+            _with_copies_in_order(instance, plan),
             claimed_cost=run.cost - idle_cost,
             bound=run.bound,
             stopped_by=StoppedBy.INTERRUPT if run.interrupted else stopped_by,
@@ -99,3 +102,15 @@ def _without_idle_nests(instance: Instance, plan: Plan) -> tuple[Plan, float]:
     needed[plan.chains[plan.chains != NO_NEST]] = True
     needed = instance.opening.completed(needed, plan.is_open)
     return Plan(needed, plan.chains), float(instance.fixed_cost[plan.is_open & ~needed].sum())
+
+
+def _with_copies_in_order(instance: Instance, plan: Plan) -> Plan:
+    """The copies of a nest are alike, so a search may open any. A plan has `S1#2` only if it has `S1`."""
+    if not isinstance(sites := instance.sites, Candidates):
+        return plan
+    nests = np.flatnonzero(plan.is_open)
+    first = nests - sites.copy[nests]
+    moved, is_open = np.full(len(sites) + 1, NO_NEST), np.zeros(len(sites), dtype=bool)
+    moved[nests] = first + np.arange(len(nests)) - np.searchsorted(first, first)
+    is_open[moved[nests]] = True
+    return Plan(is_open, moved[plan.chains])

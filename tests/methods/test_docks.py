@@ -14,6 +14,8 @@ from nestloc.methods.exact.ascent import Ascent
 from nestloc.methods.exact.core import CoreChains
 from nestloc.methods.kernels.opening.location import cheapest_layout
 from nestloc.methods.mathematics.presolve import presolve
+from nestloc.methods.solve import _with_copies_in_order
+from nestloc.problem.plan import Plan
 from nestloc.synthetic import generate
 from tests.brute_force import feasible_cases
 from tests.docks import dock_case
@@ -216,3 +218,13 @@ def test_the_reference_optima(cli, reference, method):
             continue
         assert ran.json["lower_bound"] - 0.01 <= float(optimum) <= ran.json["total_cost"] + 0.01, command
         assert method == "lagrangian" or ran.json["status"] == "optimal", command
+
+
+def test_the_copies_at_a_site_are_numbered_without_gaps():
+    town = nestloc.from_distance_matrix([[1, 1.5]], 10, site_ids=["A", "B"], depot_distance=5, room=3)
+    plan = _with_copies_in_order(town, Plan.from_ids(town, ["A#3", "B#2", "B#3"], {"1": ["B#3", "A#3"]}))
+    expected = Plan.from_ids(town, ["A", "B", "B#2"], {"1": ["B#2", "A"]})
+    assert (plan.is_open.tolist(), plan.chains.tolist()) == (expected.is_open.tolist(), expected.chains.tolist())
+    for case in cases(20):
+        nests = nestloc.solve(case.instance(), method="milp", time_limit=5).nests
+        assert all(nest.partition("#")[0] in nests for nest in nests)
