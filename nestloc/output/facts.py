@@ -104,7 +104,7 @@ class Facts:
 
     @cached_property
     def appraisal(self) -> Appraisal:
-        return Appraisal(self.instance, self.plan, self.served)
+        return Appraisal(self.instance, self.plan, self.served, is_hurried=self.is_searching or self.interrupted)
 
     @cached_property
     def hours(self) -> Floats:

@@ -137,6 +137,15 @@ def test_each_stage_is_a_real_plan_and_the_best_one_where_nests_are_alike(kind):
     assert compared >= 5
 
 
+def test_under_capacity_the_existing_nests_get_their_best_chains():
+    """Of 2.1 hours a day, the first point takes 1.2 and the others 1 each. Greedy would serve only the first."""
+    points = {"minutes": [72, 60, 60], "manual_cost_per_visit": [30, 20, 20]}
+    sites = {"status": ["existing", "required"], "capacity_hours": [2.1, 5], "fixed_cost": [None, 100]}
+    options = {"years": 1, "failure_prob": 0, "speed": math.inf, "maintenance_cost": 0}
+    town = nestloc.from_distance_matrix([[1, 1]] * 3, 365, **points, **sites, **options)
+    assert appraised(town).buying_nothing == approx(365 * (30 + 1 + 1))
+
+
 def test_a_nest_takes_only_the_work_that_fits():
     """Alone, a has time for A (600 visits of an hour: 1.64 h a day), but not for B as well."""
     stages = street({"fixed_cost": [100, 1000, 1000]}, capacity_hours=2, visit_minutes=60).build_order.stages

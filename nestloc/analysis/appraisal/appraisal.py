@@ -20,6 +20,8 @@ class Appraisal:
     instance: Instance
     plan: Plan
     served: Service
+    is_hurried: bool = False
+    """Whether no search may keep the user waiting."""
 
     @cached_property
     def crews_alone(self) -> float | None:
@@ -37,7 +39,7 @@ class Appraisal:
 
     @cached_property
     def build_order(self) -> BuildOrder | None:
-        return None if self.crews_alone is None else build_order(self.instance, self.plan)
+        return None if self.crews_alone is None else build_order(self.instance, self.plan, self.is_hurried)
 
     @cached_property
     def buying_nothing(self) -> float | None:

@@ -2,10 +2,12 @@
 
 import heapq
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from nestloc.analysis.evaluate import evaluate
 from nestloc.problem.arrays import Floats, Ints
 from nestloc.problem.instance import Instance
 from nestloc.problem.plan import NO_NEST, Plan, plan_costs
@@ -28,17 +30,22 @@ class BuildOrder(NamedTuple):
     """The last one completes the plan, and has its cost."""
 
 
-def build_order(instance: Instance, plan: Plan) -> BuildOrder:
+def build_order(instance: Instance, plan: Plan, is_hurried: bool = False) -> BuildOrder:
     """Next comes the nest that saves most for its cost. Every point needs a price for its crews.
 
     A nest saves less the more are built. So what it saved when it was last tried is a limit on what it saves now,
     and only the nest at the head of the queue is tried again: the lazy greedy method of Minoux (1978).
+
+    Under capacity these chains can cost some percent too much. The saving of all new nests is measured from today's
+    cost, so unless it `is_hurried`, that gets a real search.
     """
     built, existing = _Built(instance, plan), np.flatnonzero(plan.is_open & instance.existing).tolist()
     for j in existing:
         built.add(j, built.gain(j))
     today = Stage(existing, built.cost)
     queue = [(-math.inf, j) for j in np.flatnonzero(plan.is_open & ~instance.existing).tolist()]
+    if existing and queue and instance.capacity_hours is not None and not is_hurried:
+        today = Stage(existing, min(today.cost, _cost_of_existing(instance)))
     stages: list[Stage] = []
     while len(queue) > 1 and len(stages) + 1 < MOST_STAGES:
         _, j = heapq.heappop(queue)
@@ -48,11 +55,20 @@ def build_order(instance: Instance, plan: Plan) -> BuildOrder:
             heapq.heappush(queue, entry)
         else:
             built.add(j, gain)
-            stages.append(Stage([j], built.cost))
+            left_idle = (stages[-1] if stages else today).cost + float(cost)
+            stages.append(Stage([j], min(built.cost, left_idle)))
     whole_cost = plan_costs(instance, plan).total
     if not queue:
         return BuildOrder(Stage(existing, whole_cost), [])
     return BuildOrder(today, [*stages, Stage(sorted(j for _, j in queue), whole_cost)])
+
+
+def _cost_of_existing(instance: Instance) -> float:
+    """With no other nest required, and crews free to serve any point alone."""
+    places = instance.places
+    status = tuple("candidate" if own == "required" else own for own in places.sites.status or ())
+    places = replace(places, points=replace(places.points, min_levels=None), sites=replace(places.sites, status=status))
+    return evaluate(Instance(places, replace(instance.options, min_levels=0), {}), []).total_cost
 
 
 class _Gain(NamedTuple):

@@ -41,6 +41,8 @@ def build_order(facts: Facts) -> str:
         "The order is greedy: next comes the nest that saves most for its cost. The first few need not be the best "
         f"few. Each saving is against {facts.words.alone.lower()}{over}, if building stopped there."
     )
+    if facts.instance.capacity_hours is not None and len(order.stages) > 1:
+        said += " Under capacity, the savings before the last are low estimates, so the last nest seems to add more."
     return section("order", "If the money comes in stages", table(header, rows), note(said))
 
 
