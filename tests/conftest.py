@@ -2,6 +2,7 @@ import functools
 import gc
 import json
 import os
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,6 +30,12 @@ def pytest_collection_modifyitems(config, items):
 def pytest_collection_finish():
     """Keep the garbage collector from searching all the libraries again and again, as the command line does."""
     gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_is_heard():
+    """A shell starts a job in the background with SIGINT ignored, and nestloc then leaves it so."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -190,7 +190,7 @@ def test_every_remedy_works():
             nestloc.solve(case.instance())
         message = str(error.value)
         causes.add(re.search("for it alone|in their reach have|within their reach that|however the chains", message)[0])
-        hours = float(re.search(r"capacity_hours at least ([\d.]+\d)", message)[1])
+        hours = float(re.search(r"a capacity of at least ([\d.]+\d)", message)[1])
         assert replace(case, capacity=tuple(max(hours, own) for own in case.capacity)).optimum < math.inf, message
         assert replace(case, min_levels=(0,) * len(case.points)).optimum < math.inf
         if limits := {
