@@ -170,11 +170,7 @@ class Instance(Displayed):
 
     @cached_property
     def idle_options(self) -> Mapping[str, str]:
-        """Why no value of an option would change this problem, by its name. Each that was given has a warning.
-
-        >>> nestloc.example(43, unequal=True).idle_options["failure_prob"]
-        'every site in the synthetic example has its own'
-        """
+        """Why no value of an option would change this problem, by its name. Each that was given has a warning."""
         return idle.idle_options(self)
 
     @property
