@@ -24,9 +24,9 @@ from nestloc.web.state.fields import column_roles, definitions
 from nestloc.web.state.guesses import role_by_name, roles_for
 from nestloc.web.state.template import template
 from nestloc.web.work.inspection import find_outages, guess_contents
+from nestloc.web.work.single_files import CONTENT_TYPES, WORKBOOK
 
 _TYPES = {"": "text/html", ".js": "text/javascript", ".css": "text/css"}
-_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _PIECE_BYTES = 1 << 20
 
 
@@ -108,7 +108,7 @@ class Routes:
         return web.json_response(await asyncio.to_thread(weather.read_recipe, file.digest, self._session.store))
 
     async def _template(self, request: web.Request) -> web.Response:
-        return web.Response(body=template(), content_type=_WORKBOOK)
+        return web.Response(body=template(), content_type=CONTENT_TYPES[WORKBOOK])
 
     def _stored(self, entry: Any) -> inputs.File:
         match entry:

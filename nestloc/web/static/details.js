@@ -1,6 +1,7 @@
 // The dialog that names a new place, site or depot, and says how often it is visited or what a nest costs there.
 
 import { byId, h, refill } from "./dom.js";
+import { unitInWords } from "./options.js";
 import { send, state } from "./server.js";
 import { fields, siteCosts } from "./settings.js";
 
@@ -27,8 +28,7 @@ function costField(name, value) {
   const { label, unit, help } = fields.find((field) => field.name === name);
   const disabled = value === undefined && isGivenByTypes(name);
   const input = h("input", { type: "text", name, value: value ?? "", disabled, inputMode: "decimal", autocomplete: "off" });
-  const inCurrency = unit.replace("money", () => state.inputs.options.currency ?? "money");
-  const title = h("span", {}, label, " ", h("span", { className: "unit" }, `(${inCurrency})`));
+  const title = h("span", {}, label, " ", h("span", { className: "unit" }, unitInWords(unit)));
   return h("div", { className: "entry" }, h("label", {}, title, input), h("small", {}, disabled ? "The types of nest give this." : help));
 }
 

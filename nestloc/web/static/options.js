@@ -4,13 +4,16 @@ import { button, byId, h, refill } from "./dom.js";
 import { send, state, watch } from "./server.js";
 import { fields } from "./settings.js";
 
-function controlFor({ kind, choices, default: usual }) {
+export function controlFor({ kind, choices, default: usual }) {
   if (kind === "bool") return h("input", { type: "checkbox" });
   if (kind === "lines") return h("textarea", { rows: 2, placeholder: "One a line", spellcheck: false });
   if (!choices.length) return h("input", { type: "text", placeholder: usual ?? "", autocomplete: "off", spellcheck: false });
   const usualWords = choices.find(([choice]) => choice === usual)?.[1];
   return h("select", {}, new Option(usualWords ? `default: ${usualWords}` : "not set", ""), choices.map(([choice, words]) => new Option(words, choice)));
 }
+
+/** A field's unit, with the currency in place of the word for any money. */
+export const unitInWords = (unit) => `(${unit.replace("money", () => state.inputs.options.currency ?? "money")})`;
 
 function valueOf(control) {
   return control.type === "checkbox" ? control.checked : control.type === "textarea" ? control.value.split("\n") : control.value;
@@ -58,7 +61,7 @@ export function fieldFor(name) {
   const box = h("div", { className: "field" }, h("label", {}, title, control), slider, error, help, note);
   box.refresh = () => {
     const value = state.inputs.options[name];
-    unit.textContent = `(${field.unit.replace("money", () => state.inputs.options.currency ?? "money")})`;
+    unit.textContent = unitInWords(field.unit);
     box.classList.toggle("set", value !== undefined);
     note.textContent = state.view.optionNotes?.[name] ?? "";
     if (isUnsent && box.contains(document.activeElement)) return;

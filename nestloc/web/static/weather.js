@@ -1,6 +1,7 @@
 // Weather records: the dialog with the drone's limits, and the share of the time that they cost.
 
 import { button, byId, h, refill, row, table } from "./dom.js";
+import { controlFor } from "./options.js";
 import { post, send, state, watch } from "./server.js";
 import { weatherFields } from "./settings.js";
 
@@ -17,16 +18,10 @@ const share = (part) => `${part > 0 && part < 0.001 ? (100 * part).toPrecision(1
 const ask = async (path, question) => (await post(path, JSON.stringify(question))).json();
 const fileOf = (wanted) => state.inputs.files.find(({ role }) => role === wanted);
 
-function controlFor({ name, kind, choices }) {
-  if (kind === "bool") return h("input", { name, type: "checkbox" });
-  if (kind === "lines") return h("textarea", { name, rows: 2, placeholder: "One a line", spellcheck: false });
-  if (!choices.length) return h("input", { name, type: "text", autocomplete: "off", spellcheck: false });
-  return h("select", { name }, new Option("not set", ""), choices.map(([choice, words]) => new Option(words, choice)));
-}
-
 function fieldFor(field) {
   const title = h("span", {}, field.label, field.unit && [" ", h("span", { className: "unit" }, `(${field.unit})`)]);
-  return h("div", { className: "entry" }, h("label", {}, title, controlFor(field)), h("small", {}, field.help));
+  const control = Object.assign(controlFor(field), { name: field.name });
+  return h("div", { className: "entry" }, h("label", {}, title, control), h("small", {}, field.help));
 }
 
 function typedValues() {
