@@ -110,7 +110,8 @@ def test_the_widest_tables_stay_within_the_margins(report, printed):
 
 def test_a_ticked_street_map_is_printed_with_its_credit(report, printed):
     page = report(*village(), tiles=TILES + "{z}/{x}/{y}.png")
-    page.wait_for_load_state("networkidle")
+    sources = page.locator("#printed-map image").evaluate_all("all => all.map((tile) => tile.href.baseVal)")
+    assert sources and all(source.startswith("data:image/") for source in sources)  # So printing need not wait.
     first = printed(page, "A4")[0]
     assert "Map: 127.0.0.1" in text(first)
     assert [part for part in first.get_objects() if type(part).__name__ == "PdfImage"]
