@@ -13,14 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nestloc.methods.kernels.chains.rules import (
-    all_down,
-    chain_cost,
-    cost_with_first,
-    crew_after,
-    failure_prob,
-    hours_flown,
-)
+from nestloc.methods.kernels.chains.rules import also_down, cost_with_first, crew_after, failure_prob
 from nestloc.methods.kernels.compile import helper, inlined, kernel
 from nestloc.methods.kernels.opening.usage import count_site, new_usage
 from nestloc.methods.kernels.problem import END, BySite, Problem, by_site
@@ -34,7 +27,7 @@ class LoadState(NamedTuple):
     sites: BySite
     is_open: Bools
     near: Ints
-    """The pairs of point i's open nests are `near[start[i]:start[i] + n_near[i]]`."""
+    """The pairs of point i's open nests are `near[start[i]:start[i] + n_near[i]]`, cheapest first."""
     n_near: Ints
     chain: Ints
     """By point and level: a pair, or `END`."""
@@ -48,6 +41,8 @@ class LoadState(NamedTuple):
     trial: Ints
     """Working memory for one chain."""
     tail: Floats
+    marginal: Floats
+    """And for one point's open nests: what a whole visit would cost at the price of the next hour."""
     looks: Ints
     """One number: how often a point has looked at a nest, as a measure of the work done."""
 
@@ -67,6 +62,7 @@ def new_loads(problem: Problem, is_open: Bools, chain: Ints | None, price: Float
         usage=new_usage(problem.opening, np.zeros(problem.n_sites, dtype=bool)),
         trial=np.empty(problem.levels, np.int64),
         tail=np.empty(problem.levels + 1),
+        marginal=np.empty(problem.n_sites),
         looks=np.zeros(1, np.int64),
     )
     _fill(problem, loads, is_open)
@@ -79,7 +75,7 @@ def _fill(problem: Problem, loads: LoadState, is_open: Bools) -> None:
         if is_open[j]:
             flip(problem, loads, j)
     for i in range(len(loads.chain)):
-        _add_hours(problem, loads, loads.chain[i], 1.0)
+        _add_hours(problem, loads, i, loads.chain[i], 1.0)
 
 
 @inlined
@@ -104,33 +100,37 @@ def flip(problem: Problem, loads: LoadState, j: int) -> float:
         first, last = problem.start[i], problem.start[i] + loads.n_near[i]
         loads.n_near[i] += sign
         if sign > 0:
+            while last > first and loads.near[last - 1] > pair:
+                loads.near[last] = loads.near[last - 1]
+                last -= 1
             loads.near[last] = pair
         else:
-            while loads.near[first] != pair:
-                first += 1
-            loads.near[first] = loads.near[last - 1]
+            for slot in range(first, last - 1):
+                loads.near[slot] = loads.near[slot + (loads.near[slot] >= pair)]
     return sign * (problem.fixed[j] + _charge(loads, j, 0.0, -problem.capacity[j]))
 
 
 @inlined
-def _add_hours(problem: Problem, loads: LoadState, chain: Ints, sign: float) -> float:
-    """Put a chain's hours on its nests, or take them off. Returns the change in the charges."""
-    change = 0.0
+def _add_hours(problem: Problem, loads: LoadState, i: int, chain: Ints, sign: float) -> float:
+    """Put the hours of point i's chain on its nests, or take them off. Returns the change in cost and charges."""
+    change, reached = 0.0, 1.0
     for level in range(problem.levels):
-        if chain[level] != END:
-            j, hours = problem.site[chain[level]], sign * hours_flown(problem, chain, level)
-            change += _charge(loads, j, loads.excess[j], hours)
-            loads.excess[j] += hours
-    return change
+        k = chain[level]
+        if k != END:
+            j, rest = problem.site[k], also_down(problem, chain, level, reached)
+            share = sign * (reached - rest)
+            change += share * problem.cost[k] + _charge(loads, j, loads.excess[j], share * problem.hours[k])
+            loads.excess[j] += share * problem.hours[k]
+            reached = rest
+    return change + sign * reached * problem.crew[i]
 
 
-@helper
-def set_chain(problem: Problem, loads: LoadState, i: int, chain: Ints) -> float:
-    """Returns the change in cost and charges."""
-    change = _add_hours(problem, loads, loads.chain[i], -1.0) - chain_cost(problem, i, loads.chain[i])
+@inlined
+def set_chain(problem: Problem, loads: LoadState, i: int, chain: Ints) -> None:
+    _add_hours(problem, loads, i, loads.chain[i], -1.0)
     for level in range(problem.levels):
         loads.chain[i, level] = chain[level]
-    return change + _add_hours(problem, loads, chain, 1.0) + chain_cost(problem, i, chain)
+    _add_hours(problem, loads, i, chain, 1.0)
 
 
 @helper
@@ -143,45 +143,55 @@ def best_response(problem: Problem, loads: LoadState, i: int, noise: float, firs
     for level in range(problem.levels):
         length += chain[level] != END
         broken |= chain[level] != END and not loads.is_open[problem.site[chain[level]]]
-    present = chain_cost(problem, i, chain) - _add_hours(problem, loads, chain, -1.0)
+    present = -_add_hours(problem, loads, i, chain, -1.0)
     change = _build(problem, loads, i, noise, first) - present
-    if broken or length < problem.min_levels[i] or change < noise * random.random() - 1e-12 * present:
+    if broken or length < problem.min_levels[i] or _is_below(change + 1e-12 * present, noise):
         for level in range(problem.levels):
             chain[level] = trial[level]
     else:
         change = 0.0
-    _add_hours(problem, loads, chain, 1.0)
+    _add_hours(problem, loads, i, chain, 1.0)
     return change
 
 
 @inlined
+def _is_below(value: float, noise: float) -> bool:
+    """Whether it is below a random share of the noise. That is drawn only if it matters, since a draw takes long."""
+    return value < 0 or (value < noise and value < noise * random.random())
+
+
+@inlined
 def _build(problem: Problem, loads: LoadState, i: int, noise: float, first: Index) -> float:
-    """Fill `trial` level by level, each time with the nest that is best before a guessed tail. Returns its cost."""
+    """Fill `trial` level by level, each time with the nest that is best before a guessed tail. Returns its cost.
+
+    The charges are convex, so a nest costs at least its marginal cost. That rules out most nests at a glance.
+    """
     trial, near, crew = loads.trial, loads.near[problem.start[i] : problem.start[i] + loads.n_near[i]], problem.crew[i]
+    marginal = loads.marginal
     _guess_tails(problem, loads, i, near)
     loads.looks[0] += len(near) + _LOOKS_PER_RESPONSE
     total, reached, length = 0.0, 1.0, 0
     while length < problem.levels:
-        least, best, own, passed = np.inf, END, 0.0, 0.0
-        for k in near:
-            taken = length == 0 and first != END and k != first
-            for level in range(length):
-                taken |= trial[level] == k
-            trial[length] = k
-            rest = all_down(problem, trial, length + 1)
-            flight = (reached - rest) * problem.cost[k]
-            if taken or flight + rest * loads.tail[length + 1] >= least:
+        least, best, own, passed, tail = np.inf, END, 0.0, 0.0, loads.tail[length + 1]
+        for slot in range(len(near)):
+            k = trial[length] = near[slot]
+            rest = also_down(problem, trial, length, reached)
+            if not (reached - rest) * marginal[slot] + rest * tail < least or (first != END and k != first):
                 continue
             j = problem.site[k]
+            flight = (reached - rest) * problem.cost[k]
             flight += _charge(loads, j, loads.excess[j], (reached - rest) * problem.hours[k])
-            value = flight + rest * loads.tail[length + 1] + (noise * random.random() if noise else 0.0)
+            value = flight + rest * tail
+            if noise and value < least:
+                value += noise * random.random()
             if value < least:
-                least, best, own, passed = value, k, flight, rest
+                least, best, own, passed = value, slot, flight, rest
         if best == END or (
-            best != first and crew_after(problem, i, length) < np.inf and own >= (reached - passed) * crew
+            first == END and crew_after(problem, i, length) < np.inf and own >= (reached - passed) * crew
         ):
             break
-        trial[length], total, reached, length = best, total + own, passed, length + 1
+        trial[length], total, reached, length = near[best], total + own, passed, length + 1
+        marginal[best], first = np.inf, END
     for level in range(length, problem.levels):
         trial[level] = END
     return total + reached * crew
@@ -189,13 +199,16 @@ def _build(problem: Problem, loads: LoadState, i: int, noise: float, first: Inde
 
 @inlined
 def _guess_tails(problem: Problem, loads: LoadState, i: int, near: Ints) -> None:
-    """What a visit costs from each level on, were every backup like the one whose next hour is cheapest."""
-    least, p = problem.crew[i], 0.0
-    for k in near:
+    """Each nest's marginal cost, and what a visit costs from each level on, were every backup like the cheapest."""
+    least, cheapest, rho = problem.crew[i], END, loads.rho[0]
+    for slot in range(len(near)):
+        k = near[slot]
         j = problem.site[k]
-        marginal = problem.cost[k] + problem.hours[k] * max(0.0, loads.price[j] + loads.rho[0] * loads.excess[j])
-        if marginal < least:
-            least, p = marginal, failure_prob(problem, k)
+        marginal = problem.cost[k] + problem.hours[k] * max(0.0, loads.price[j] + rho * loads.excess[j])
+        loads.marginal[slot] = marginal
+        cheapest = k if marginal < least else cheapest
+        least = min(least, marginal)
+    p = 0.0 if cheapest == END else failure_prob(problem, cheapest)
     loads.tail[problem.levels] = problem.crew[i]
     for level in range(problem.levels - 1, 0, -1):
         loads.tail[level] = cost_with_first(p, least, loads.tail[level + 1]) if level < len(near) else problem.crew[i]

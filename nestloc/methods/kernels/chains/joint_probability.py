@@ -35,6 +35,11 @@ def all_down(problem: Problem, chain: Ints, length: int) -> float:
     return total
 
 
+@inlined
+def also_down(problem: Problem, chain: Ints, level: int, reached: float) -> float:
+    return all_down(problem, chain, level + 1)
+
+
 @helper
 def chain_cost(problem: Problem, i: int, chain: Ints) -> float:
     """Each nest flies the share by which it lowers the chance that all are down."""

@@ -45,7 +45,14 @@ def _chain_cost(problem: Problem, i: int, chain: Ints) -> float:
     return cost
 
 
+@inlined
+def _also_down(problem: Problem, chain: Ints, level: int, reached: float) -> float:
+    """`all_down` for one more nest, at `level`, where `reached` is that chance for the nests before it."""
+    return reached * failure_prob(problem, chain[level])
+
+
 all_down = by_failure_model(_all_down, joint_probability.all_down)
+also_down = by_failure_model(_also_down, joint_probability.also_down)
 chain_cost = by_failure_model(_chain_cost, joint_probability.chain_cost)
 
 
