@@ -27,7 +27,7 @@ _WORK_PER_CALL = 1_000_000
 """Pairs times rounds, before the clock is looked at again."""
 _ROUNDS_PER_CALL = 25
 """The same on a small problem, where it ends a rescue that has succeeded."""
-_EFFORT_PER_LOOK = 5e-8
+_EFFORT_PER_LOOK = 3e-8
 """Of a point's look at one nest."""
 _EFFORT_PER_PAIR = 1.5e-7
 """Of setting up."""

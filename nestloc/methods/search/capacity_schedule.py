@@ -16,12 +16,18 @@ _TEMPERATURE = (0.007, 0.0005)
 """Of the moves of nests. Hotter: further from the start, and slower to settle."""
 _NOISE = (2e-4, 2e-5)
 """Of the points' responses. More: tighter loads in the end, but it hides what a move of a nest is worth."""
-_ADD_DROP_SHARE = 0.1
+_MOVES = 4
+"""Per nest and round. Most end at the first look."""
+_LEEWAY = 0.04
+"""More: moves that pay only once many points have changed nests, among many more that never do."""
+_ADD_DROP_SHARE = 0.025
 """The share of the moves that only open or only close a nest. They are the slowest, and seldom pay."""
 _PRICE_STEP = 0.1
 """Of lambda per round. Higher: it follows the layout sooner, and oscillates."""
 _FITTING_STEP = 0.2
 """While the chains are fitted it grows with rho, by this share of it, as in the method of multipliers."""
+_MOMENTUM = 0.8
+"""Meanwhile it helps the prices' common level along, which hardly any hours answer to. Higher: it overshoots."""
 _PENALTY = 0.02
 """Added each round that a nest stays overloaded. Higher: it fits sooner, and more wastefully."""
 _KICKS = 0.3
@@ -61,10 +67,12 @@ def schedule(problem: Problem, is_open: Bools, rounds: int, hasty: bool) -> list
         rho=np.geomspace(soft, firm, rounds),
         temperature=money * np.geomspace(*_TEMPERATURE, rounds),
         noise=noise[0],
-        moves=1,
+        moves=_MOVES,
         add_drop_share=_ADD_DROP_SHARE,
+        leeway=_LEEWAY * money,
         kicks=0,
         price_step=price_step,
+        momentum=0,
         penalty=0,
         least_penalty=0,
     )
@@ -75,12 +83,23 @@ def schedule(problem: Problem, is_open: Bools, rounds: int, hasty: bool) -> list
         moves=0,
         kicks=kicking * _KICKS,
         price_step=np.where(early, price_step + _FITTING_STEP * np.geomspace(firm, hard, count), 0),
+        momentum=np.where(early, _MOMENTUM, 0),
         penalty=np.where(early, 0, penalty),
     )
     tries = int(_RESCUE_ROUNDS * np.clip(2 * _KICKED_NESTS / max(is_open.sum(), 1), 1 / 5, 1))
     least_penalty = np.geomspace(penalty, _LAST_PENALTY * penalty, tries)
     rescue = Schedule(
-        hard, money * _TEMPERATURE[1], 0, _RESCUE_MOVES, 0.5, _RESCUE_MOVES, 0, least_penalty, least_penalty
+        rho=hard,
+        temperature=money * _TEMPERATURE[1],
+        noise=0,
+        moves=_RESCUE_MOVES,
+        add_drop_share=0.5,
+        leeway=np.inf,
+        kicks=_RESCUE_MOVES,
+        price_step=0,
+        momentum=0,
+        penalty=least_penalty,
+        least_penalty=least_penalty,
     )
     stages = moving, fitting, rescue
     return [np.column_stack(np.broadcast_arrays(*stage)).astype(np.float64) for stage in stages]

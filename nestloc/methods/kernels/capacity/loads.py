@@ -34,6 +34,8 @@ class LoadState(NamedTuple):
     excess: Floats
     """By site: its hours, less its capacity."""
     price: Floats
+    drift: Floats
+    """The last change of the price."""
     penalty: Floats
     rho: Floats
     """One number."""
@@ -57,6 +59,7 @@ def new_loads(problem: Problem, is_open: Bools, chain: Ints | None, price: Float
         chain=np.full((problem.n_points, problem.levels), END) if chain is None else chain.astype(np.int64),
         excess=-problem.capacity,
         price=price.copy(),
+        drift=np.zeros(problem.n_sites),
         penalty=np.zeros(problem.n_sites),
         rho=np.ones(1),
         usage=new_usage(problem.opening, np.zeros(problem.n_sites, dtype=bool)),
@@ -75,7 +78,7 @@ def _fill(problem: Problem, loads: LoadState, is_open: Bools) -> None:
         if is_open[j]:
             flip(problem, loads, j)
     for i in range(len(loads.chain)):
-        _add_hours(problem, loads, i, loads.chain[i], 1.0)
+        add_hours(problem, loads, i, loads.chain[i], 1.0)
 
 
 @inlined
@@ -111,7 +114,7 @@ def flip(problem: Problem, loads: LoadState, j: int) -> float:
 
 
 @inlined
-def _add_hours(problem: Problem, loads: LoadState, i: int, chain: Ints, sign: float) -> float:
+def add_hours(problem: Problem, loads: LoadState, i: int, chain: Ints, sign: float) -> float:
     """Put the hours of point i's chain on its nests, or take them off. Returns the change in cost and charges."""
     change, reached = 0.0, 1.0
     for level in range(problem.levels):
@@ -127,10 +130,10 @@ def _add_hours(problem: Problem, loads: LoadState, i: int, chain: Ints, sign: fl
 
 @inlined
 def set_chain(problem: Problem, loads: LoadState, i: int, chain: Ints) -> None:
-    _add_hours(problem, loads, i, loads.chain[i], -1.0)
+    add_hours(problem, loads, i, loads.chain[i], -1.0)
     for level in range(problem.levels):
         loads.chain[i, level] = chain[level]
-    _add_hours(problem, loads, i, chain, 1.0)
+    add_hours(problem, loads, i, chain, 1.0)
 
 
 @helper
@@ -143,14 +146,14 @@ def best_response(problem: Problem, loads: LoadState, i: int, noise: float, firs
     for level in range(problem.levels):
         length += chain[level] != END
         broken |= chain[level] != END and not loads.is_open[problem.site[chain[level]]]
-    present = -_add_hours(problem, loads, i, chain, -1.0)
+    present = -add_hours(problem, loads, i, chain, -1.0)
     change = _build(problem, loads, i, noise, first) - present
     if broken or length < problem.min_levels[i] or _is_below(change + 1e-12 * present, noise):
         for level in range(problem.levels):
             chain[level] = trial[level]
     else:
         change = 0.0
-    _add_hours(problem, loads, i, chain, 1.0)
+    add_hours(problem, loads, i, chain, 1.0)
     return change
 
 

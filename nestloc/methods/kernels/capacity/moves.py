@@ -6,12 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nestloc.methods.kernels.capacity.handover import first_look, hand_over
 from nestloc.methods.kernels.capacity.loads import LoadState, best_response, flip, set_chain
 from nestloc.methods.kernels.chains.rules import chain_cost
 from nestloc.methods.kernels.compile import helper, inlined, kernel
 from nestloc.methods.kernels.opening.usage import NESTS, may_close, may_open
 from nestloc.methods.kernels.problem import END, Problem
 from nestloc.problem.arrays import Bools, Floats, Ints
+
+_FOCUS = 5
+"""A nest moves to the site at a random share, to this power, of a point's list. Higher: shorter moves."""
+_CLOSING_MARGIN = 0.25
+"""A nest closes only if that gains this share of what its hours are worth, since all prices rise once it has gone."""
+_PATIENCE = 0.3
+"""A round of responses seldom gains more than this share of the one before. Higher: slower to give a move up."""
 
 
 class Schedule(NamedTuple):
@@ -26,10 +34,14 @@ class Schedule(NamedTuple):
     """Moves of nests, per nest."""
     add_drop_share: float
     """The share of them that only open or only close a nest."""
+    leeway: float
+    """A nest's move is not tried if it looks dearer than this, before any point has responded."""
     kicks: float
     """Points forced onto another nest, per nest."""
     price_step: Any
     """How far lambda follows an hour of excess."""
+    momentum: Any
+    """The share of its last change that lambda repeats (the heavy-ball method)."""
     penalty: Any
     """What is added to the penalty of an overloaded nest."""
     least_penalty: Any
@@ -61,7 +73,7 @@ def anneal_rounds(problem: Problem, loads: LoadState, undo: Undo, rounds: Floats
     """Each row of `rounds` holds the fields of a `Schedule`."""
     random.seed(seed)
     for row in rounds:
-        how = Schedule(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
+        how = Schedule(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9], row[10])
         loads.rho[0] = how.rho
         for i in range(len(problem.crew)):
             best_response(problem, loads, i, how.noise, np.int64(END))
@@ -78,7 +90,8 @@ def _adapt(problem: Problem, loads: LoadState, how: Schedule, record: BestPlan) 
         if loads.is_open[j]:
             cost += problem.fixed[j]
             fits &= loads.excess[j] <= 1e-12
-            loads.price[j] = max(0.0, loads.price[j] + how.price_step * loads.excess[j])
+            price = max(0.0, loads.price[j] + how.price_step * loads.excess[j] + how.momentum * loads.drift[j])
+            loads.drift[j], loads.price[j] = price - loads.price[j], price
             loads.penalty[j] = (
                 1.1 * loads.penalty[j] + how.penalty
                 if loads.excess[j] > 1e-12 and how.penalty
@@ -118,18 +131,24 @@ def _move(problem: Problem, loads: LoadState, undo: Undo, how: Schedule) -> None
     else:
         if reach == 0:
             return
-        closed, opened = home, problem.site[problem.start[i] + int(random.random() ** 3 * reach)]
+        closed, opened = home, problem.site[problem.start[i] + int(random.random() ** _FOCUS * reach)]
         if random.random() < how.add_drop_share:
             kind = int(random.random() * 3)
             closed = END if kind == 0 else closed
             opened = END if kind == 1 else int(random.random() * len(problem.fixed)) if kind == 2 else opened
         if not _is_allowed(problem, loads, closed, opened):
             return
-        if opened != END:
+        allowed = -how.temperature * math.log(1 - random.random())
+        if opened == END:
+            allowed -= _CLOSING_MARGIN * loads.price[closed] * problem.capacity[closed]
+        elif closed != END and first_look(problem, loads, closed, opened) > allowed + how.leeway:
+            return
+        else:
             loads.price[opened], loads.penalty[opened] = (
                 (0.0, 0.0) if home == END else (loads.price[home], loads.penalty[home])
             )
-        allowed = -how.temperature * math.log(1 - random.random())
+            if closed == END and how.least_penalty:  # A rescue opens a nest to end an overload, not for its hours.
+                allowed -= loads.price[opened] * problem.capacity[opened]
 
     change = 0.0
     for j in (opened, closed):
@@ -141,6 +160,8 @@ def _move(problem: Problem, loads: LoadState, undo: Undo, how: Schedule) -> None
         _touch_users(problem, loads, undo, home, False)
     _touch_users(problem, loads, undo, home if how.least_penalty else closed, False)
     _touch_users(problem, loads, undo, opened, True)
+    if closed != END and opened != END:
+        change += hand_over(problem, loads, closed, opened)
     if _settle(problem, loads, undo, change, allowed, 2 if first != END else 1) >= allowed:
         for slot in range(1, undo.points[0] + 1):
             set_chain(problem, loads, undo.points[slot], undo.chain[undo.points[slot]])
@@ -205,11 +226,11 @@ def _touch_users(problem: Problem, loads: LoadState, undo: Undo, j: int, or_near
 @helper
 def _settle(problem: Problem, loads: LoadState, undo: Undo, change: float, allowed: float, start: int) -> float:
     """Let the touched points respond, from slot `start` on, until the move pays or plainly will not."""
-    for sweep in range(4):
+    for _ in range(4):
         gained = 0.0
         for slot in range(start, undo.points[0] + 1):
             gained -= best_response(problem, loads, undo.points[slot], 0.0, np.int64(END))
         change -= gained
-        if change < allowed or (sweep > 0 and change - gained > allowed):
+        if change < allowed or change - _PATIENCE * abs(gained) >= allowed:
             break
     return change
