@@ -133,7 +133,7 @@ class CoreThresholds(Core):
         return cuts
 
     def _carry_on(self, pairs_before: Ints) -> None:
-        self._inner = PricedThresholds(self._small, self._core_prices(), self._inner.values)
+        self._inner = PricedThresholds(self._small, self._core_prices(), self._inner.values, self._inner.leaps)
 
     def restricted(self, part: Part, threads: int) -> "CoreThresholds | PricedThresholds":
         inner = self._inner.price[part.sites], self._inner.values[part.points]

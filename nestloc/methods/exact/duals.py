@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from nestloc.methods.exact import tuning
+from nestloc.methods.exact.capacity.leaps import Momentum, PriceLevel
 from nestloc.methods.kernels import chain_mix
 from nestloc.methods.kernels.capacity.prices import HourPrices, move_prices
 from nestloc.methods.kernels.capacity.threshold_steps import PRICE_GROWTH, priced_epoch
@@ -100,36 +101,41 @@ class PricedThresholds(Thresholds):
 
     warm_start_epochs = tuning.WARM_START_CAPACITY_EPOCHS
 
-    def __init__(self, problem: Problem, price: Floats, values: Floats | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        price: Floats,
+        values: Floats | None = None,
+        leaps: tuple[Momentum, PriceLevel] | None = None,
+    ) -> None:
         self._unpriced, self.price, self._flights = problem, price, PricedFlights(problem, price)
         super().__init__(self._flights.priced, 1, values)
-        self._past: list[tuple[Floats, ...]] = []
+        self.leaps = self._momentum, self._level = leaps or (Momentum(), PriceLevel())
 
     def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
         self._leap(primal)
         problem, dual = self._unpriced, (self._weights, self.values, self._steps)
-        flights, work = (
-            (self.price, self._flights.order, self._problem),
-            (self.values.copy(), np.zeros(problem.n_sites)),
-        )
+        flights, price, values = (self.price, self._flights.order, self._problem), self.price.copy(), self.values.copy()
+        work = values.copy(), np.zeros(problem.n_sites)
         priced_epoch(problem, flights, dual, primal, sums, work, least_inverse_step, problem.usual_hours())
+        self._momentum.learn([self.price - price, self.values - values], primal.z)
+        self._level.learn(self.price, self.price - price, primal)
         return STEPS_PER_EPOCH
 
     def _leap(self, primal: Primal) -> None:
-        """Points can flee one dear nest, but not all. So the common level of the prices creeps, in a geometric series.
-        Where two epochs have moved the prices the same way, take many such moves at once (Aitken's extrapolation)."""
-        now = self.price, self.values, primal.paid
-        self._past = [*self._past[-2:], tuple(array.copy() for array in now)]
-        if len(self._past) < 3:
+        if not self._momentum.leap and self._level.factor == 1:
             return
-        first, second = np.diff([price * primal.z for price, *_ in self._past], axis=0)
-        if first @ second > tuning.LEAP_COSINE * np.linalg.norm(first) * np.linalg.norm(second):
-            ratio = min(first @ second / (first @ first), tuning.LEAP_RATIO)
-            most = tuning.LEAP_SHARE * np.linalg.norm(self.price * primal.z) / np.linalg.norm(second)
-            for array, before in zip(now, self._past[1], strict=True):
-                array[:] = np.maximum(array + min(ratio / (1 - ratio), most) * (array - before), 0.0)
+        for array, leap in zip((self.price, self.values), self._momentum.leap, strict=False):
+            array[:] = np.maximum(array + leap, 0.0) * (array > 0)
+        self._flights.reprice(self.price)
+        if self._level.factor != 1:  # Each threshold follows the flight that it stands on.
+            before, after = np.empty((2, *self.values.shape))
+            thresholds.tight_thresholds(self._problem, self._weights, primal.z, before)
+            self.price *= self._level.factor
             self._flights.reprice(self.price)
-            self._past = []
+            thresholds.tight_thresholds(self._problem, self._weights, primal.z, after)
+            self.values += after - before
+        primal.paid[:] = self.cuts().multipliers.paid_to_sites(self._unpriced)
 
     def cuts(self) -> Cuts:
         constant, (sorted_mu, _) = super().cuts()

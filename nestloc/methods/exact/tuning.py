@@ -163,12 +163,15 @@ ROWS_HELD = 50_000_000
 
 # Capacity
 
-LEAP_COSINE = 0.9
+STEADY_COSINE = 0.7
 """How alike two epochs' moves of the prices must be for a leap. Lower: more leaps, some of them along noise."""
-LEAP_RATIO = 0.85
-"""The greatest ratio of one move to the last that a leap trusts. Higher: longer leaps, which may overshoot."""
-LEAP_SHARE = 0.15
-"""The most that a leap may change the prices. More: a start from nothing overshoots, and every site opens."""
+MOMENTUM = 0.9
+"""The greatest share of its last move that an epoch repeats. Higher: quicker on a long slope, and further past its end."""
+FIRST_LEVEL_GAIN = 8.0
+MOST_LEVEL_GAIN = 30.0
+"""Under a limit, how many epochs' moves of the prices' level one leap stands for. More: noise is magnified too."""
+LEVEL_STEP = 0.15
+"""The greatest share by which it changes them. More: the thresholds cannot follow."""
 COUNT_PATIENCE = 6
 """After a branch on the number of nests every price must find a new level, so the node gets this many times longer."""
 WARM_START_CAPACITY_EPOCHS = 12

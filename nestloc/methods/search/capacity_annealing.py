@@ -54,16 +54,16 @@ def annealing(
     rng: np.random.Generator,
     should_stop: Callable[[], bool],
     chains: Ints | None = None,
-    most_nests: int | None = None,
+    count: tuple[int, int] | None = None,
     hasty: bool = False,
 ) -> Steps[Solution | None]:
     """The best solution met, if any. The nests move for so many rounds, which may be 0.
 
-    The first layout keeps the limits, and gives each point enough nests. It need not have the capacity. No more than
-    `most_nests` open, unless the chains cannot be fitted otherwise. A `hasty` annealing is stiffer and shorter.
+    The first layout keeps the limits, and gives each point enough nests. It need not have the capacity. The nests stay
+    within `count`, unless the chains cannot be fitted otherwise. A `hasty` annealing is stiffer and shorter.
     """
     whole, (moving, fitting, rescue) = problem, schedule(problem, is_open, rounds, hasty)
-    rules = problem.opening if most_nests is None else problem.opening.with_count(0, most_nests)
+    rules = problem.opening if count is None else problem.opening.with_count(*count)
     pools = _POOLS_PER_NEST * nests_needed(problem, is_open)
     kept: Ints = np.arange(len(problem.site))
     if rounds and problem.n_points > 2 * pools:

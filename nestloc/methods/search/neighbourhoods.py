@@ -46,8 +46,8 @@ def rework(
     )
     start = np.where(chains[points] == END, END, np.searchsorted(part.pairs, chains[points]))
     rounds = 0 if small.required.all() else int(rng.choice(_ROUNDS))
-    most = int(is_open[sites].sum()) if rng.random() < _SAME_COUNT_SHARE else None
-    found = yield from annealing(small, is_open[sites], price[sites], rounds, rng, should_stop, start, most)
+    count = (0, int(is_open[sites].sum())) if rng.random() < _SAME_COUNT_SHARE else None
+    found = yield from annealing(small, is_open[sites], price[sites], rounds, rng, should_stop, start, count)
     if found is None:
         return None
 

@@ -80,7 +80,7 @@ class Search:
             rounds = min(rounds, tuning.LARGE_MAP_ROUNDS)
         price, stop = self._price[sites], self._should_stop
         if found := (
-            yield from annealing(part.problem, layout[sites], price, rounds, self._rng, stop, most_nests=most)
+            yield from annealing(part.problem, layout[sites], price, rounds, self._rng, stop, count=(nests, most))
         ):
             fresh = from_chains(problem, part.outer_chains(found.chains))
             self._keep(lambda _: fresh)
