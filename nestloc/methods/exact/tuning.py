@@ -189,10 +189,8 @@ SPARE_NESTS = 0.008
 """Beyond those of z, as a share; more where the rounds are cut. Lower: chains that will not fit."""
 MANY_STARTS_NESTS = 150
 """With more nests only one search anneals the whole map, since two would end alike."""
-WHOLE_MAP_ROUNDS = 300
+WHOLE_MAP_ROUNDS = 200
 """Of an annealing from z. More: a better start for the neighbourhoods, which then come later."""
-LARGE_MAP_ROUNDS = 120
-"""The most on a map of more than `LARGE_NESTS`. More: a start that is a little better on average, but seconds later."""
 WHOLE_MAP_MOVES = 50_000
 """On a very large map the rounds are cut to so many moves of nests, or the first good plan would come too late."""
 FIRST_TURN = 0.004

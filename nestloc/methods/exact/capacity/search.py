@@ -76,8 +76,6 @@ class Search:
             return
         part, most = restrict(problem, sites), max(nests, int(layout.sum()))
         rounds = _rounds_for(most)
-        if most > tuning.LARGE_NESTS:
-            rounds = min(rounds, tuning.LARGE_MAP_ROUNDS)
         price, stop = self._price[sites], self._should_stop
         if found := (
             yield from annealing(part.problem, layout[sites], price, rounds, self._rng, stop, count=(nests, most))
