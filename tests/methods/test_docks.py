@@ -163,7 +163,7 @@ def test_the_ascent_reaches_the_lp_bound(tmp_path, monkeypatch, core, limit):
 )
 def test_fixing_trees_windows_and_districts_against_the_milp(tmp_path, monkeypatch, options):
     small = {
-        "LARGE_NESTS": 0,
+        "LARGE_UNDECIDED": 0,
         "WINDOW_NESTS": 4,
         "LATER_WINDOW_NESTS": 6,
         "DISTRICT_NESTS": 4,

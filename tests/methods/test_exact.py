@@ -71,7 +71,7 @@ def test_many_hard_regions_do_not_multiply_the_tree():
 )
 def test_windows_and_districts_keep_the_bound_honest(tmp_path, monkeypatch, options):
     """The large-scale path, on a town small enough for a MILP solver to check."""
-    for name, value in {"LARGE_NESTS": 0, "WINDOW_NESTS": 4, "LATER_WINDOW_NESTS": 6, "DISTRICT_NESTS": 4}.items():
+    for name, value in {"LARGE_UNDECIDED": 0, "WINDOW_NESTS": 4, "LATER_WINDOW_NESTS": 6, "DISTRICT_NESTS": 4}.items():
         monkeypatch.setattr(tuning, name, value)
     calls = []
     for name in ("_solve_window", "_solve_district"):

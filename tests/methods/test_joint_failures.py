@@ -149,7 +149,7 @@ def test_the_simulated_mean_the_hours_and_the_losses_follow_the_law():
 
 @pytest.mark.parametrize("law", ["zones", "history"])
 def test_windows_and_districts(tmp_path, monkeypatch, law):
-    for name, value in {"LARGE_NESTS": 0, "WINDOW_NESTS": 4, "LATER_WINDOW_NESTS": 6, "DISTRICT_NESTS": 4}.items():
+    for name, value in {"LARGE_UNDECIDED": 0, "WINDOW_NESTS": 4, "LATER_WINDOW_NESTS": 6, "DISTRICT_NESTS": 4}.items():
         monkeypatch.setattr(tuning, name, value)
     points, depots, _ = generate(90, 3, tmp_path)
     lon, lat = nestloc.read(points, depots=depots).points.coords.T

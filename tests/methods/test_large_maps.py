@@ -87,7 +87,7 @@ def test_a_sparse_town_of_real_size(tmp_path):
     """Districts of their real size, on a map with more nests than one tree is trusted with."""
     instance = town(tmp_path, 500, 2, radius=1.0, levels=2, failure_prob=0.1)
     optimum, engine = by_milp(instance), ascended(instance, 60)
-    assert engine._bound.z.sum() > tuning.LARGE_NESTS
+    assert engine._bound.z.sum() > 3 * tuning.DISTRICT_NESTS
     bounds = [engine.best.bound for _ in engine._prove_districts(tuning.DISTRICT_NESTS)]
     assert lp_bound(instance) * (1 + 1e-6) < bounds[-1] <= optimum * (1 + 1e-9)
 

@@ -76,7 +76,7 @@ def test_annealing():
     ids=str,
 )
 def test_windows_and_districts(tmp_path, monkeypatch, options):
-    for name, value in {"LARGE_NESTS": 0, "WINDOW_NESTS": 4, "LATER_WINDOW_NESTS": 6, "DISTRICT_NESTS": 4}.items():
+    for name, value in {"LARGE_UNDECIDED": 0, "WINDOW_NESTS": 4, "LATER_WINDOW_NESTS": 6, "DISTRICT_NESTS": 4}.items():
         monkeypatch.setattr(tuning, name, value)
     for seed in (0, 2):
         instance = town(tmp_path, 120, seed, levels=2, radius=1.1 + options["min_levels"] / 2, **options)

@@ -126,37 +126,40 @@ class Engine:
             yield from self._improve_windows(windows, boldly=windows > tuning.WINDOW_NESTS)
             if self.best.proven or districts >= tuning.DISTRICT_SHARE * self._bound.z.sum():
                 return
-            yield from self._prove_districts(districts)
+            proof = self._prove_districts(districts)
+            yield from self._with_sweeps(proof, tuning.TURNS_PER_BOLD_MOVE, lambda: self._needs_bold_moves)
             windows, districts = tuning.LATER_WINDOW_NESTS, int(districts * tuning.DISTRICT_GROWTH)
 
     def _branch(self) -> Iterator[None]:
         """Stage 4: one tree for all that is left. Where many plans nearly tie, windows find what roundings miss."""
         best, control, thresholds = self.best, self._control, self._ascent.thresholds
         if thresholds is None or best.problem.n_sites > tuning.SIMPLEX_SITES:
-            nodes: Iterator[None] = (
-                None for step in Tree(best, self._ascent, control.should_stop).explore() if not step
-            )
+            nodes = (1 for step in Tree(best, self._ascent, control.should_stop).explore() if not step)
         else:
-            nodes = SimplexTree(best, thresholds, control.threads, control.should_stop).explore()
-        pause = next_sweep = first_pause = (
-            tuning.NODES_PER_BOLD_MOVE if self._needs_bold_moves else tuning.NODES_PER_SWEEP
-        )
+            nodes = (1 for _ in SimplexTree(best, thresholds, control.threads, control.should_stop).explore())
         has_windows = not control.helping and best.is_open.sum() > tuning.LATER_WINDOW_NESTS
-        for count, _ in enumerate(nodes, start=1):
-            control.nodes += 1
+        pause = tuning.NODES_PER_BOLD_MOVE if self._needs_bold_moves else tuning.NODES_PER_SWEEP
+        yield from self._with_sweeps(
+            nodes, pause, lambda: has_windows and best.bound < (1 - tuning.WORTH_SWEEPING) * best.cutoff
+        )
+
+    def _with_sweeps(self, proof: Iterator[int], first_pause: int, may_pay: Callable[[], bool]) -> Iterator[None]:
+        """Work on a proof, which yields the nodes that it took. Sweep now and then, more seldom while that fails."""
+        pause = left = first_pause
+        for nodes in proof:
+            self._control.nodes += nodes
+            left -= nodes
             yield
-            if has_windows and count >= next_sweep and best.bound < (1 - tuning.WORTH_SWEEPING) * best.cutoff:
-                before = best.cost
+            if left <= 0 and may_pay():
+                before = self.best.cost
                 yield from self._sweep(tuning.WINDOW_NESTS, boldly=True)
-                pause = first_pause if best.cost < before else int(pause * tuning.ROUNDING_GROWTH)
-                next_sweep = count + pause
+                pause = left = first_pause if self.best.cost < before else int(pause * tuning.ROUNDING_GROWTH)
 
     @property
     def _large(self) -> bool:
         """Whether one tree for the whole map stands little chance."""
         z = self._bound.z
-        undecided = np.minimum(z, 1 - z).sum() > tuning.LARGE_UNDECIDED * tuning.LARGE_NESTS
-        return not self._control.helping and z.sum() > tuning.LARGE_NESTS and undecided
+        return not self._control.helping and np.minimum(z, 1 - z).sum() > tuning.LARGE_UNDECIDED
 
     @property
     def _needs_bold_moves(self) -> bool:
@@ -216,7 +219,7 @@ class Engine:
             yield
         best.offer_layout(SwapSearch(best.problem, control.should_stop).improve(best.is_open))
 
-    def _prove_districts(self, nests: int) -> Iterator[None]:
+    def _prove_districts(self, nests: int) -> Iterator[int]:
         """Cut the map once, and work on its districts until they have little more to give."""
         from nestloc.methods.exact.districts import label_districts
 
@@ -228,12 +231,11 @@ class Engine:
 
         for turns in districts.work(control.threads, tuning.DISTRICT_TURN, control.should_stop):
             best.raise_bound(districts.bound)
-            control.nodes += turns
             since_stitch += turns
             if since_stitch >= len(districts.gaps) * tuning.TURNS_PER_STITCH or are_spent():
                 since_stitch = 0
                 self._round(districts.layout.astype(np.float64))
-            yield
+            yield turns
             if best.proven or are_spent():
                 return
 

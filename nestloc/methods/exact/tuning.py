@@ -70,6 +70,8 @@ BOLD_NESTS = 120
 """Nor on a map with more nests, where they are slow, and a dive's good and bad choices even out."""
 NODES_PER_BOLD_MOVE = 30
 """`NODES_PER_SWEEP` while they are made."""
+TURNS_PER_BOLD_MOVE = 20
+"""The same in turns of districts."""
 BOLD_WINDOW_NESTS = 40
 """A limit that binds hard leaves each nest just enough to cover, so that it can only move if many others do."""
 BOLD_WINDOW_CANDIDATES = 10
@@ -89,10 +91,8 @@ DIVE_CHANCE = 0.25
 
 REGION_SHARE = 0.9
 """Regions get engines of their own unless one has this share of the points, and would only repeat the whole."""
-LARGE_NESTS = 55
-"""A map with more nests than this is cut up before it is branched on. Lower: more overhead where one tree would do."""
-LARGE_UNDECIDED = 1 / 3
-"""But only if z is this far from whole, as a share of those nests. A nearly whole z needs only a small tree."""
+LARGE_UNDECIDED = 18
+"""A map whose z is so many nests from whole is cut up first. Lower: more overhead where one tree would do."""
 WINDOW_NESTS = 14
 """Open nests in a window. Larger: better plans, at a steeply rising cost."""
 LATER_WINDOW_NESTS = 24
@@ -201,6 +201,8 @@ SEARCH_EFFORT = 0.004
 """Of cutting out a neighbourhood."""
 NODE_EFFORT = 0.003
 """Of cutting out a node of the tree."""
+LARGE_NESTS = 55
+"""A map with more nests is large: under capacity it gets fresh starts only at first."""
 LARGE_PROOF_SHARE = 0.125
 """Of one thread, what the tree gets on a large map. It gains little there, and the plan much."""
 PATIENCE = 20.0
