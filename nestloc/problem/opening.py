@@ -30,7 +30,7 @@ class OpeningRules(NamedTuple):
     """N_max of (6). The number of sites, or more, means no limit."""
     budget: float
     min_nests: int = 0
-    """No user asks for this. A branch of the tree may."""
+    """No user asks for this. A branch of the tree may, or a search."""
     groups: Ints = np.empty((0, 4), np.int64)
     """Empty, unless a real site has several candidate nests. The "sites" here are then those, and each real site's
     are a group, side by side. A row has the position of its group's `FIRST` member, the `LEAST` and the `MOST` of the

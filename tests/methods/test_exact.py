@@ -92,6 +92,26 @@ def test_windows_and_districts_keep_the_bound_honest(tmp_path, monkeypatch, opti
     assert result.total_cost == pytest.approx(by_milp(instance), rel=1e-8)
 
 
+def test_dives_between_the_turns_of_districts_keep_the_bound_honest(tmp_path, monkeypatch):
+    for name, value in {"LARGE_UNDECIDED": 0, "DISTRICT_NESTS": 4, "TURNS_PER_BOLD_MOVE": 1, "WIDE_GAP": 0}.items():
+        monkeypatch.setattr(tuning, name, value)
+    calls = []
+    for name in ("_improve_windows", "_prove_districts", "_dive"):
+        real = getattr(engine.Engine, name)
+        monkeypatch.setattr(
+            engine.Engine, name, lambda *a, real=real, **k: calls.append(real.__name__) or real(*a, **k)
+        )
+    for seed in range(40):
+        calls.clear()
+        result = nestloc.solve(instance := town(tmp_path, 100, seed, radius=1.3, failure_prob=0.1), gap=0, workers=2)
+        if calls[:3] == ["_improve_windows", "_prove_districts", "_dive"]:
+            break
+    else:
+        pytest.fail("No town reached the dives.")
+    optimum = by_milp(instance)
+    assert [result.lower_bound, result.total_cost] == pytest.approx([optimum, optimum], rel=1e-8)
+
+
 def test_districts_raise_the_bound_above_the_lp(tmp_path):
     task = prepare(town(tmp_path, 900, 2))
     solver = engine.Engine(task.problem, task.first, engine.Control(gap=1e-4, threads=2))

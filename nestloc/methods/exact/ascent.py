@@ -100,6 +100,7 @@ class Ascent:
         """Take one epoch of steps, and return the bound at their end, with the mean z along the way."""
         duals, primal = self._duals, self._primal
         for _ in range(tuning.CORE_EPOCHS if isinstance(duals, Core) else 1):
+            duals.leap(primal)
             mean_step = duals.rescale(first_scale(self._scale, self._epochs))
             self._epochs += 1
             sums = np.zeros((len(duals.batches), self.problem.n_sites, 2))

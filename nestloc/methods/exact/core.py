@@ -48,6 +48,9 @@ class Core(ABC):
     def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
         return self._inner.advance(primal, sums, least_inverse_step)
 
+    def leap(self, primal: Primal) -> None:
+        self._inner.leap(primal)
+
     def rescale(self, least_size: float) -> float:
         return self._inner.rescale(least_size)
 
@@ -191,6 +194,7 @@ class CoreChains(Core):
     def _carry_on(self, pairs_before: Ints) -> None:
         before, self._inner = self._inner, MixedChains(self._small, self._threads, self._core_multipliers())
         self._inner.carry_from(before, np.arange(self._problem.n_points), pairs_before, self._pairs)
+        self._inner.level = before.level
 
     def restricted(self, part: Part, threads: int) -> "CoreChains | MixedChains":
         multipliers = self._multipliers.restricted(part)

@@ -36,6 +36,9 @@ class Duals(Protocol):
     def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
         """Move the multipliers and then z, once or more. Returns how often. `sums` is working memory."""
 
+    def leap(self, primal: Primal) -> None:
+        """Before an epoch, extrapolate the prices of hours, if there are any."""
+
     def cuts(self) -> Cuts:
         """The cuts of the present multipliers."""
 
@@ -76,6 +79,9 @@ class Thresholds:
         move_sites(problem, primal, sums, least_inverse_step)
         return 1
 
+    def leap(self, primal: Primal) -> None:
+        pass
+
     @property
     def effort(self) -> float:
         return 7e-4 + 3e-7 * len(self._problem.site) + 2e-6 * self._problem.n_points
@@ -113,29 +119,32 @@ class PricedThresholds(Thresholds):
         self.leaps = self._momentum, self._level = leaps or (Momentum(), PriceLevel())
 
     def advance(self, primal: Primal, sums: Floats, least_inverse_step: float) -> int:
-        self._leap(primal)
         problem, dual = self._unpriced, (self._weights, self.values, self._steps)
         flights, price, values = (self.price, self._flights.order, self._problem), self.price.copy(), self.values.copy()
         work = values.copy(), np.zeros(problem.n_sites)
         priced_epoch(problem, flights, dual, primal, sums, work, least_inverse_step, problem.usual_hours())
         self._momentum.learn([self.price - price, self.values - values], primal.z)
-        self._level.learn(self.price, self.price - price, primal)
         return STEPS_PER_EPOCH
 
-    def _leap(self, primal: Primal) -> None:
-        if not self._momentum.leap and self._level.factor == 1:
-            return
-        for array, leap in zip((self.price, self.values), self._momentum.leap, strict=False):
-            array[:] = np.maximum(array + leap, 0.0) * (array > 0)
-        self._flights.reprice(self.price)
-        if self._level.factor != 1:  # Each threshold follows the flight that it stands on.
+    def leap(self, primal: Primal) -> None:
+        factor = self._level.factor(self.price, primal)
+        if self._momentum.leap:
+            for array, leap in zip((self.price, self.values), self._momentum.leap, strict=True):
+                array[:] = np.maximum(array + leap, 0.0) * (array > 0)  # A site that has left the core has no price.
+            self._flights.reprice(self.price)
+        if factor != 1:  # Each threshold follows the flight that it stands on.
             before, after = np.empty((2, *self.values.shape))
             thresholds.tight_thresholds(self._problem, self._weights, primal.z, before)
-            self.price *= self._level.factor
+            self.price *= factor
             self._flights.reprice(self.price)
             thresholds.tight_thresholds(self._problem, self._weights, primal.z, after)
             self.values += after - before
-        primal.paid[:] = self.cuts().multipliers.paid_to_sites(self._unpriced)
+        if self._momentum.leap or factor != 1:
+            may_be_crewed = np.arange(self._problem.levels) >= self._problem.min_levels[:, None]
+            caps = self._weights * self._problem.crew[:, None]  # No cut is valid beyond them.
+            np.minimum(self.values, caps, out=self.values, where=may_be_crewed)
+            primal.paid[:] = self.cuts().multipliers.paid_to_sites(self._unpriced)
+        self._level.start = self.price.copy()
 
     def cuts(self) -> Cuts:
         constant, (sorted_mu, _) = super().cuts()
@@ -161,6 +170,7 @@ class MixedChains:
 
     def __init__(self, problem: Problem, threads: int, multipliers: Multipliers) -> None:
         self._problem, self.multipliers = problem, multipliers
+        self.level = PriceLevel()
         self._mix, self._prices = chain_mix.new_mix(problem, multipliers.mu), None
         if problem.has_capacity:  # Each point then moves the prices for the next, so they take turns on one thread.
             self._prices = HourPrices(
@@ -177,6 +187,14 @@ class MixedChains:
         self.pricer.solve(self.multipliers, then=follow)
         move_sites(self._problem, primal, sums, least_inverse_step)
         return 1
+
+    def leap(self, primal: Primal) -> None:
+        """The multipliers of the pairs find their new level by themselves."""
+        if self._prices:
+            rise = (self.level.factor(self._prices.price, primal) - 1) * self._prices.price
+            self._prices.price[:] += rise
+            primal.paid[:] += rise * self._problem.capacity
+            self.level.start = self._prices.price.copy()
 
     @property
     def effort(self) -> float:

@@ -166,7 +166,7 @@ ROWS_HELD = 50_000_000
 STEADY_COSINE = 0.7
 """How alike two epochs' moves of the prices must be for a leap. Lower: more leaps, some of them along noise."""
 MOMENTUM = 0.9
-"""The greatest share of its last move that an epoch repeats. Higher: quicker on a long slope, and further past its end."""
+"""The greatest share of its last move that an epoch repeats. Higher: quicker on a long slope, but it overshoots."""
 FIRST_LEVEL_GAIN = 8.0
 MOST_LEVEL_GAIN = 30.0
 """Under a limit, how many epochs' moves of the prices' level one leap stands for. More: noise is magnified too."""

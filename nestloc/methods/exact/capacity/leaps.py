@@ -12,7 +12,7 @@ from nestloc.problem.arrays import Floats
 
 
 class Momentum:
-    """Nesterov's extrapolation, which restarts whenever the prices turn against it (O'Donoghue and Candès, 2015)."""
+    """Nesterov's extrapolation with adaptive restart: it starts from nothing again whenever the prices turn."""
 
     def __init__(self) -> None:
         self.leap: list[Floats] = []
@@ -34,14 +34,14 @@ class PriceLevel:
     """Where a limit holds the nests, none opens when hours run short. All prices must then move until crews step in."""
 
     def __init__(self) -> None:
-        self.factor = 1.0
-        """For all prices, before the next epoch."""
+        self.start: Floats | None = None
+        """The prices with which the last epoch began."""
         self._gain, self._drift = tuning.FIRST_LEVEL_GAIN, 0.0
 
-    def learn(self, price: Floats, moved: Floats, primal: Primal) -> None:
-        """Magnify the share by which an epoch `moved` the prices: more while it keeps its sign, less once it turns."""
-        worth, self.factor = float(price @ primal.z), 1.0
-        if worth > 0 and primal.prices.any():
-            drift = float(moved @ primal.z) / worth
-            self._gain = min(self._gain * (1.5 if drift * self._drift >= 0 else 0.3), tuning.MOST_LEVEL_GAIN)
-            self.factor, self._drift = 1 + np.clip(self._gain * drift, -tuning.LEVEL_STEP, tuning.LEVEL_STEP), drift
+    def factor(self, price: Floats, primal: Primal) -> float:
+        """For all prices. It magnifies their last common move: more while that keeps its sign, less once it turns."""
+        if self.start is None or not primal.prices.any() or (worth := float(price @ primal.z)) <= 0:
+            return 1.0
+        before, self._drift = self._drift, float((price - self.start) @ primal.z) / worth
+        self._gain = min(self._gain * (1.5 if before * self._drift >= 0 else 0.3), tuning.MOST_LEVEL_GAIN)
+        return 1 + min(max(self._gain * self._drift, -tuning.LEVEL_STEP), tuning.LEVEL_STEP)

@@ -24,7 +24,7 @@ def _level_of(problem: Problem, chain: Ints, j: int) -> int:
 
 @helper
 def first_look(problem: Problem, loads: LoadState, closed: int, opened: int) -> float:
-    """What the handover would cost at the nest's present price of hours. Points out of the new site's reach are free."""
+    """What the handover would cost at the nest's present price of hours, for the points that the new site reaches."""
     price = max(0.0, loads.price[closed] + loads.rho[0] * loads.excess[closed])
     change = problem.fixed[opened] - problem.fixed[closed]
     change -= price * (problem.capacity[opened] - problem.capacity[closed])

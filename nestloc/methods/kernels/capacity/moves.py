@@ -187,7 +187,8 @@ def _is_allowed(problem: Problem, loads: LoadState, closed: int, opened: int) ->
     if opened != END and (loads.is_open[opened] or not may_open(problem.opening, loads.usage, opened, closed)):
         return False
     if closed != END:
-        if not may_close(problem.opening, closed) or (opened == END and loads.usage[NESTS] <= problem.opening.min_nests):
+        too_few = opened == END and loads.usage[NESTS] <= problem.opening.min_nests
+        if too_few or not may_close(problem.opening, closed):
             return False
         for q in range(loads.sites.start[closed], loads.sites.start[closed + 1]):
             i = loads.sites.point[q]
