@@ -15,7 +15,7 @@ from nestloc.analysis.sweep.run import SweepRow, along, series
 from nestloc.files import replacing
 from nestloc.output import docks, style
 from nestloc.output.facts import Facts
-from nestloc.output.figures import MOST_NUMBERED, draw_plan, has_map, numbers_from_ids, plot_convergence
+from nestloc.output.figures import MOST_NUMBERED, draw_plan, numbers_from_ids, plot_convergence
 from nestloc.output.fonts import families_for
 from nestloc.output.sweep_figure import plot_sweep
 from nestloc.output.vocabulary import COSTS, vocabulary
@@ -28,7 +28,7 @@ _NAME_WIDTH = 36
 
 def write_figures(facts: Facts, folder: Path, suffix: str) -> None:
     """The maps need coordinates, and the convergence chart needs a search."""
-    if has_map(facts.instance):
+    if facts.instance.places.has_coordinates:
         save_figure(plan_figure(facts), folder / f"plan.{suffix}")
         save_figure(_levels_figure(facts), folder / f"levels.{suffix}")
     if (result := facts.result).trace:

@@ -79,10 +79,6 @@ def plot_instance(instance: Instance, ax: Axes) -> Axes:
     return _as_map(ax, instance, scene)
 
 
-def has_map(instance: Instance) -> bool:
-    return instance.points.coords is not None and instance.sites.coords is not None
-
-
 def numbers_from_ids(nests: Sequence[str]) -> list[str]:
     """For a map with no table beside it. Where the ids are numbers, any other number would be taken for an id."""
     if all(nest.isascii() and nest.isdigit() and len(nest) <= 3 for nest in nests):

@@ -20,8 +20,7 @@ Position = list[float]
 
 def on_the_globe(instance: Instance) -> bool:
     """Whether the points and the sites have longitudes and latitudes."""
-    places = instance.places
-    return places.geographic and places.points.coords is not None and places.sites.coords is not None
+    return instance.places.geographic and instance.places.has_coordinates
 
 
 def write_geojson(facts: Facts, path: Path) -> None:

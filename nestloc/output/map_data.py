@@ -31,7 +31,7 @@ COLOURS = {
 
 def town_map(places: Places, zones: "Sequence[MappedZone]" = ()) -> dict[str, Any] | None:
     """The places with no plan. None where the points or the sites have no coordinates."""
-    if places.points.coords is None or places.sites.coords is None:
+    if not places.has_coordinates:
         return None
     return {
         "kmPerDegree": KM_PER_DEGREE if places.geographic else None,

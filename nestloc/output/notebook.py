@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from nestloc.analysis.stress import Stress
 from nestloc.analysis.tradeoff import Tradeoff, TradeoffPlan
 from nestloc.output.figure_files import list_nests, new_page
-from nestloc.output.figures import MOST_NUMBERED, has_map, plot_instance, plot_plan
+from nestloc.output.figures import MOST_NUMBERED, plot_instance, plot_plan
 from nestloc.output.stress import plot_stress
 from nestloc.output.tradeoff import plot_tradeoff
 from nestloc.output.vocabulary import vocabulary
@@ -78,7 +78,7 @@ def _instance(instance: Instance) -> list[str]:
     parts += [_note(f"Warning: {warning}") for warning in warnings[:_MOST_WARNINGS]]
     if len(warnings) > _MOST_WARNINGS:
         parts.append(_note(f"The instance's warnings hold {len(warnings) - _MOST_WARNINGS:,} more."))
-    if not has_map(instance):
+    if not instance.places.has_coordinates:
         return [*parts, _note(_NO_COORDINATES)]
     return [*parts, _picture(plot_instance(instance, _axes()), "Map of the points and the sites")]
 
@@ -102,7 +102,7 @@ def _result(result: Result) -> list[str]:
     ]
     if instance is None:
         return [*parts, _note(_NO_INSTANCE.format("plot_plan"))]
-    if not has_map(instance):
+    if not instance.places.has_coordinates:
         return [*parts, _note(_NO_COORDINATES)]
     ax = plot_plan(instance, result, _axes(len(result.nests)))
     list_nests(ax, instance, result.nests)
@@ -145,7 +145,7 @@ def _worst_loss(worst: Stress) -> list[str]:
     parts = [_heading(heading), _table(rows), _note(said)]
     if (instance := instance_of(worst)) is None:
         return [*parts, _note(_NO_INSTANCE.format("plot_stress"))]
-    if not has_map(instance):
+    if not instance.places.has_coordinates:
         return [*parts, _note(_NO_COORDINATES)]
     ax = plot_stress(instance, worst, _axes(len(worst.nests)))
     list_nests(ax, instance, worst.nests)

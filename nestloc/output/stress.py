@@ -13,7 +13,7 @@ from nestloc.files import write_csv, write_json
 from nestloc.output import style
 from nestloc.output.axes import add_legend, cost_axis, styled
 from nestloc.output.figure_files import list_nests, new_page, save_figure, set_title
-from nestloc.output.figures import has_map, plot_plan
+from nestloc.output.figures import plot_plan
 from nestloc.output.scene import on_map
 from nestloc.output.vocabulary import vocabulary
 from nestloc.output.wording import count, money
@@ -52,11 +52,11 @@ def write_stress(instance: Instance, worst: Stress, suffix: str, folder: Path) -
     rows = [[nest, sites.label(sites.index[nest]), fate.get(nest, "left")] for nest in worst.nests]
     write_csv(folder / "stress.csv", ["nest", "name", "state"], rows)
 
-    figure, panels = new_page(2 if has_map(instance) else 1, (7.0, 5.6))
+    figure, panels = new_page(2 if instance.places.has_coordinates else 1, (7.0, 5.6))
     _draw_costs(panels[0], instance, worst)
     which = "The worst loss" if worst.status == "optimal" else "The worst loss found"
     set_title(panels[0], f"{which}: {count(len(worst.lost), 'nest')} of {len(worst.nests):,}")
-    if has_map(instance):
+    if instance.places.has_coordinates:
         set_title(plot_stress(instance, worst, panels[1]), "First choices after the loss")
         list_nests(panels[1], instance, worst.nests)
     save_figure(figure, folder / f"stress.{suffix}")

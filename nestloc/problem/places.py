@@ -253,3 +253,8 @@ class Places:
     left_out: tuple[LeftOutRow, ...] | None = None
     edited: Mapping[str, tuple[str, ...]] | None = None
     """The ids that the edits add or change, by the member of edits.json that holds them."""
+
+    @property
+    def has_coordinates(self) -> bool:
+        """Whether both the points and the sites do, so that they can be drawn on a map."""
+        return self.points.coords is not None and self.sites.coords is not None

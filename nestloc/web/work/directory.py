@@ -14,18 +14,14 @@ def point_list(places: Places) -> dict[str, Any]:
     points, sites = places.points, places.sites
     return {
         "id": points.ids,
-        "label": None if has_map(places) else list(map(points.label, range(len(points)))),
+        "label": None if places.has_coordinates else list(map(points.label, range(len(points)))),
         "areSites": sites.source == points.source and sites.ids[: len(points)] == points.ids,
     }
 
 
 def chains_without_map(facts: Facts) -> list[list[int]] | None:
     """As a map has them: by point, positions among the nests of the plan, padded with -1."""
-    if has_map(facts.instance.places):
+    if facts.instance.places.has_coordinates:
         return None
     position, chains = np.cumsum(facts.plan.is_open) - 1, facts.plan.chains
     return list(np.where(chains == NO_NEST, -1, position[chains]).tolist())
-
-
-def has_map(places: Places) -> bool:
-    return places.points.coords is not None and places.sites.coords is not None

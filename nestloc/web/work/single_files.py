@@ -9,7 +9,6 @@ from nestloc.output.kml import write_kml
 from nestloc.output.page import write_page
 from nestloc.output.workbook import write_workbook
 from nestloc.problem.instance import Instance
-from nestloc.web.work.directory import has_map
 
 REPORT, WORKBOOK, MAP, KML = "report.html", "plan.xlsx", "plan.png", "plan.kml"
 CONTENT_TYPES = {
@@ -22,7 +21,7 @@ CONTENT_TYPES = {
 
 def unavailable(instance: Instance) -> dict[str, str]:
     """Those that do not apply, and why."""
-    if not has_map(instance.places):
+    if not instance.places.has_coordinates:
         return dict.fromkeys((MAP, KML), "These places have no coordinates, so there is no map.")
     return {} if on_the_globe(instance) else {KML: "KML needs longitudes and latitudes. These places are on a plane."}
 
