@@ -31,8 +31,9 @@ from nestloc.problem.instance import Instance
 from nestloc.problem.levels import crews_instead
 from nestloc.problem.limits import MAX_ROOM
 
-_FIRST_ROUNDS = 20
-"""Of the annealing that looks for any plan. More: a better first plan, and a later start on the real work."""
+_FIRST_ROUNDS = (50, 20)
+"""Of the annealing that looks for any plan, with 30 nests or fewer and with 80 or more. More: a better first plan, and a
+later start on the real work."""
 _FIRST_NESTS = 1.3
 """It starts with this many times the nests that the hours would fill with no travel, and prices that keep them."""
 _FIRST_SITES = 6
@@ -213,9 +214,10 @@ def _any_solution(problem: Problem, cover: Bools, seed: int, run: Run) -> Soluti
         price = problem.fixed / _FIRST_NESTS / np.maximum(problem.capacity, problem.capacity.mean() or 1.0)
     if (share := _FIRST_SITES * nests_needed(problem, cover) / problem.n_sites) < 0.5:
         tries.insert(0, np.flatnonzero(cover | (rng.random(problem.n_sites) < share)))
+    rounds = int(np.interp(cover.sum(), (30, 80), _FIRST_ROUNDS))
     for sites in tries:
         part = restrict(problem, sites)
-        if found := anneal_solution(part.problem, cover[sites], price[sites], _FIRST_ROUNDS, rng, run.should_stop):
+        if found := anneal_solution(part.problem, cover[sites], price[sites], rounds, rng, run.should_stop):
             return from_chains(problem, part.outer_chains(found.chains))
     return None
 

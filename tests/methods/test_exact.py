@@ -76,7 +76,9 @@ def test_windows_and_districts_keep_the_bound_honest(tmp_path, monkeypatch, opti
     calls = []
     for name in ("_solve_window", "_solve_district"):
         real = getattr(engine.Engine, name)
-        monkeypatch.setattr(engine.Engine, name, lambda *a, real=real: calls.append(real.__name__) or real(*a))
+        monkeypatch.setattr(
+            engine.Engine, name, lambda *a, real=real, **k: calls.append(real.__name__) or real(*a, **k)
+        )
     for seed in range(40):
         calls.clear()
         instance = town(tmp_path, 100, seed, radius=1.3, failure_prob=0.1, **options)

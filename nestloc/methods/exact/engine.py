@@ -120,7 +120,9 @@ class Engine:
 
     def _decompose(self) -> Iterator[None]:
         """Stage 3: windows for the plan and districts for the bound, larger ones as they are spent."""
-        windows, districts = tuning.WINDOW_NESTS, tuning.DISTRICT_NESTS
+        windows, districts, nests = tuning.WINDOW_NESTS, tuning.DISTRICT_NESTS, int(self._bound.z.sum())
+        if nests < tuning.HALVED_DISTRICTS * districts:
+            districts = max(districts, nests // 2)
         while self._large and not self.best.proven:
             # The first plan is poor, and small windows mend most of that far sooner than bold moves.
             yield from self._improve_windows(windows, boldly=windows > tuning.WINDOW_NESTS)
@@ -224,12 +226,16 @@ class Engine:
         from nestloc.methods.exact.districts import label_districts
 
         best, control, since_stitch = self.best, self._control, 0
-        districts = Parts(best, self._bound, label_districts(best.problem, self._bound, nests), self._solve_district)
+        labels = label_districts(best.problem, self._bound, nests)
+        # Among a few districts one is mostly far the hardest. So they go one at a time, on trees that use every thread.
+        are_few = len(np.unique(labels)) < control.threads * tuning.TURNS_PER_THREAD and best.problem.equal_p
+        within, across = (control.threads, 1) if are_few else (1, control.threads)
+        districts = Parts(best, self._bound, labels, functools.partial(self._solve_district, threads=within))
 
         def are_spent() -> bool:
             return districts.gaps.sum() < tuning.DISTRICT_SPENT * (best.cost - best.bound)
 
-        for turns in districts.work(control.threads, tuning.DISTRICT_TURN, control.should_stop):
+        for turns in districts.work(across, tuning.DISTRICT_TURN, control.should_stop):
             best.raise_bound(districts.bound)
             since_stitch += turns
             if since_stitch >= len(districts.gaps) * tuning.TURNS_PER_STITCH or are_spent():
@@ -250,12 +256,12 @@ class Engine:
                 break
         return engine.best.layout()
 
-    def _solve_district(self, part: Part, start: Bools) -> tuple[Incumbent, Iterator[None]]:
-        engine = self._helper(self._ascent.restricted(part, threads=1), start)
+    def _solve_district(self, part: Part, start: Bools, threads: int = 1) -> tuple[Incumbent, Iterator[None]]:
+        engine = self._helper(self._ascent.restricted(part, threads=1), start, threads)
         return engine.best, engine.work()
 
-    def _helper(self, ascent: Ascent, start: Bools) -> "Engine":
-        control = dataclasses.replace(self._control, threads=1, helping=True, nodes=0)
+    def _helper(self, ascent: Ascent, start: Bools, threads: int = 1) -> "Engine":
+        control = dataclasses.replace(self._control, threads=threads, helping=True, nodes=0)
         return Engine(ascent.problem, from_layout(ascent.problem, start), control, ascent)
 
 

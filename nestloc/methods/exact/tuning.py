@@ -109,6 +109,8 @@ EPOCHS_PER_SWEEP = 6
 """Epochs between two sweeps. They sharpen the z that the next windows and the districts start from."""
 DISTRICT_NESTS = 18
 """Nests in a district at first. Larger: fewer borders, so a higher bound in the end, but far longer proofs."""
+HALVED_DISTRICTS = 4
+"""A map with fewer nests than so many districts is only halved. More: longer proofs, for fewer borders."""
 DISTRICT_GROWTH = 1.5
 """How much larger the next districts are. Each new cut starts from nothing, so it must be worth it."""
 DISTRICT_SHARE = 0.6
