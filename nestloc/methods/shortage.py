@@ -32,8 +32,8 @@ from nestloc.problem.levels import crews_instead
 from nestloc.problem.limits import MAX_ROOM
 
 _FIRST_ROUNDS = (50, 20)
-"""Of the annealing that looks for any plan, with 30 nests or fewer and with 80 or more. More: a better first plan, and a
-later start on the real work."""
+"""Of the annealing that looks for any plan, with up to 30 nests and from 80 on. More: a better first plan, and a later
+start on the real work."""
 _FIRST_NESTS = 1.3
 """It starts with this many times the nests that the hours would fill with no travel, and prices that keep them."""
 _FIRST_SITES = 6

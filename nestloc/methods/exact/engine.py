@@ -227,8 +227,8 @@ class Engine:
 
         best, control, since_stitch = self.best, self._control, 0
         labels = label_districts(best.problem, self._bound, nests)
-        # Among a few districts one is mostly far the hardest. So they go one at a time, on trees that use every thread.
-        are_few = len(np.unique(labels)) < control.threads * tuning.TURNS_PER_THREAD and best.problem.equal_p
+        # With a thread each, all would wait for the hardest. So a few go one at a time, on trees that use every thread.
+        are_few = len(np.unique(labels)) <= control.threads and best.problem.equal_p
         within, across = (control.threads, 1) if are_few else (1, control.threads)
         districts = Parts(best, self._bound, labels, functools.partial(self._solve_district, threads=within))
 
