@@ -161,7 +161,8 @@ class Engine:
     def _large(self) -> bool:
         """Whether one tree for the whole map stands little chance."""
         z = self._bound.z
-        return not self._control.helping and np.minimum(z, 1 - z).sum() > tuning.LARGE_UNDECIDED
+        undecided = np.minimum(z, 1 - z).sum() > tuning.LARGE_UNDECIDED
+        return not self._control.helping and z.sum() > 2 * tuning.DISTRICT_NESTS and undecided
 
     @property
     def _needs_bold_moves(self) -> bool:
